@@ -1,0 +1,19 @@
+"""Order planning for a perishable product sold through one warehouse and several retailers."""
+
+from perishable.errors import InputError, RuleError
+from perishable.optimize.result import Result
+from perishable.optimize.solve import solve
+from perishable.plan import Plan
+from perishable.rules import replay
+from perishable.scenario import Scenario, base_case
+
+__all__ = [
+    "InputError",
+    "Plan",
+    "Result",
+    "RuleError",
+    "Scenario",
+    "base_case",
+    "replay",
+    "solve",
+]

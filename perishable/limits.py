@@ -1,0 +1,13 @@
+"""The largest inputs that we accept. Anything larger is refused before work starts."""
+
+MAX_RETAILERS = 1_000
+MAX_DAYS = 1_000_000
+MAX_RETAILER_DAYS = 20_000_000
+MAX_SHELF_LIFE = 365
+MAX_DAILY_DEMAND = 1_000_000
+MAX_UNITS = 10**9  # of a stock, a reorder level or an order
+MAX_COST = 1e9
+
+# An optimised plan holds a number for each retailer, day and age, so solving has tighter limits.
+MAX_SOLVED_DAYS = 20_000
+MAX_SOLVED_CELLS = 5_000_000  # retailers × days × shelf life
