@@ -7,6 +7,7 @@ MAX_SHELF_LIFE = 365
 MAX_DAILY_DEMAND = 1_000_000
 MAX_UNITS = 10**9  # of a stock, a reorder level or an order
 MAX_COST = 1e9
+MAX_FILE_BYTES = 100 * 10**6  # of a sales file or a scenario
 
 # An optimised plan holds a number for each retailer, day and age, so solving has tighter limits.
 MAX_SOLVED_DAYS = 20_000
