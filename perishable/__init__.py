@@ -6,6 +6,7 @@ from perishable.optimize.solve import solve
 from perishable.plan import Plan
 from perishable.rules import replay
 from perishable.scenario import Scenario, base_case
+from perishable.simulation import simulate
 
 __all__ = [
     "InputError",
@@ -15,5 +16,6 @@ __all__ = [
     "Scenario",
     "base_case",
     "replay",
+    "simulate",
     "solve",
 ]

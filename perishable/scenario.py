@@ -62,7 +62,9 @@ class Scenario:
                 "warehouse.opening_stock must be empty under ordering: level, where the warehouse "
                 "never holds stock. Use ordering: flexible or fixed"
             )
-        self.simulation = parse_simulation(given.get("simulation"))
+        self.simulation = parse_simulation(
+            given.get("simulation"), len(self.retailers), self.shelf_life
+        )
         self._given = copy.deepcopy(given)
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -111,7 +113,7 @@ class Scenario:
             "demand": demand,
             "warehouse": self.warehouse.to_dict(),
             "retailers": {key: [each[key] for each in retailers] for key in LOCATION_KEYS},
-            "simulation": copy.deepcopy(self._given.get("simulation") or {}),
+            "simulation": self.simulation.to_dict(),
         }
 
     @property

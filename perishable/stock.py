@@ -34,6 +34,17 @@ def issue_oldest_first(stock: Units, wanted: int) -> int:
 
 
 @kernel
+def issue_freshest_first(stock: Units, wanted: int) -> int:
+    """Take up to ``wanted`` units out of the stock, LIFO, and return how many were there."""
+    missing = wanted
+    for age in range(len(stock)):
+        taken = min(stock[age], missing)
+        stock[age] -= taken
+        missing -= taken
+    return wanted - missing
+
+
+@kernel
 def close_day(stock: Units) -> int:
     """Throw away what is on its last day, age the rest, and return the waste."""
     waste = stock[-1]

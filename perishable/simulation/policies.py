@@ -1,0 +1,104 @@
+"""The built-in ordering policies. They are handed the stock and the past, never the demand."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from perishable.compiled import lean_kernel
+from perishable.demand import Units
+from perishable.limits import MAX_UNITS
+from perishable.simulation.chain import Floats, State, slot_of
+from perishable.simulation_section import POLICIES, Policy
+from perishable.stock import close_day, issue_freshest_first, issue_oldest_first
+
+# In the order of POLICIES. GIVEN orders come from outside: a plan or a Python function.
+ORDER_UP_TO, MIN_MAX, FIXED_QUANTITY, EWA, GIVEN = range(5)
+PARAMETERS = ("reorder_level", "level", "quantity", "expected_demand")
+REORDER_LEVEL, LEVEL, QUANTITY, EXPECTED_DEMAND = range(4)
+NO_ORDER = -1  # Y = 0. An order of no units has Y = 1 and pays k, as in the optimiser.
+NO_FORECAST = -1.0
+
+
+class Ordering(NamedTuple):
+    """How each echelon orders."""
+
+    kind: int
+    warehouse_kind: int
+    review_period: int
+    warehouse_review_period: int
+    parameters: Floats  # [location, weekday, parameter]
+    given: Units  # [location, day], where the kind is GIVEN
+    planned: Units  # a plan's shipments[retailer, day, age − 1], or empty
+
+
+def ordering_of(policy: object, warehouse_policy: object, locations: int, days: int) -> Ordering:
+    """Whatever is not a built-in policy orders nothing until ``given`` is filled in."""
+    parameters = np.full((locations, 7, len(PARAMETERS)), NO_FORECAST)
+    kinds, periods = [GIVEN, GIVEN], [1, 1]
+    for echelon, (each, rows) in enumerate(
+        [(policy, parameters[:-1]), (warehouse_policy, parameters[-1:])]
+    ):
+        if isinstance(each, Policy):
+            kinds[echelon], periods[echelon] = list(POLICIES).index(each.name), each.review_period
+            for name, table in each.parameters.items():
+                rows[:, :, PARAMETERS.index(name)] = table
+    given = np.full((locations, days if GIVEN in kinds else 0), NO_ORDER, dtype=np.int64)
+    no_plan = np.zeros((0, 0, 0), dtype=np.int64)
+    return Ordering(kinds[0], kinds[1], periods[0], periods[1], parameters, given, no_plan)
+
+
+@lean_kernel
+def order_quantity(kind: int, position: int, reorder_level: int, level: int, quantity: int) -> int:
+    """What a review orders. The position is usable stock plus stock on the way."""
+    if kind == ORDER_UP_TO:
+        return level - position if position < level else NO_ORDER
+    if position > reorder_level:
+        return NO_ORDER
+    if kind == MIN_MAX:
+        return level - position
+    if kind == FIXED_QUANTITY:
+        return quantity
+    packs = (reorder_level - position) // max(quantity, 1) + 1  # the fewest that pass s
+    return min(packs * quantity, MAX_UNITS)
+
+
+@lean_kernel
+def sell(stock: Units, wanted: int, freshest_first: int) -> int:
+    """Serve ``wanted`` customers, some of whom take the freshest unit, and return the sales."""
+    sold = issue_oldest_first(stock, wanted - freshest_first)
+    if freshest_first:
+        sold += issue_freshest_first(stock, freshest_first)
+    return sold
+
+
+@lean_kernel
+def expected_waste(
+    ordering: Ordering,
+    state: State,
+    location: int,
+    ages: int,
+    day: int,
+    weekday: int,
+    days: int,
+    lifo_share: float,
+) -> int:
+    """EWA's estimate: run a copy of the stock for some days on which demand is as expected.
+
+    With no forecast, it expects the mean of the days seen so far.
+    """
+    stock = state.spare[:ages]
+    for age in range(ages):
+        stock[age] = state.stock[location, age]
+    waste, owed = 0, 0.5
+    for ahead in range(days):
+        if ahead < state.arriving.shape[1]:
+            for age in range(ages):
+                stock[age] += state.arriving[location, slot_of(state, day + ahead), age]
+        forecast = ordering.parameters[location, weekday, EXPECTED_DEMAND]
+        owed += state.demand_seen[location] / max(day, 1) if forecast == NO_FORECAST else forecast
+        wanted = int(owed)
+        owed -= wanted
+        sell(stock, wanted, int(lifo_share * wanted + 0.5))
+        waste += close_day(stock)
+        weekday = 0 if weekday == 6 else weekday + 1
+    return waste

@@ -1,0 +1,136 @@
+"""Simulate policies that cannot see the future, or a finished plan."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from perishable import checks, limits
+from perishable.demand import Units
+from perishable.errors import InputError
+from perishable.optimize.result import Result
+from perishable.plan import Plan
+from perishable.rules import replay
+from perishable.scenario import Scenario
+from perishable.simulation import engine
+from perishable.simulation.chain import FIELDS, Chain, Floats, chain_of, new_state
+from perishable.simulation.draws import demand_blocks
+from perishable.simulation.outcome import Simulation
+from perishable.simulation.own_policy import Observation, run_functions
+from perishable.simulation.policies import NO_ORDER, Ordering, ordering_of
+from perishable.simulation_section import parse_policy
+
+DEFAULT_REPLICATIONS = 20
+MAX_BATCHES = 100  # more replications than this are pooled, so that memory stays flat
+
+AnyPolicy = Mapping[str, Any] | Callable[[Observation], Any]
+
+
+def simulate(
+    scenario: Scenario,
+    policy: AnyPolicy | Plan | Result | None = None,
+    warehouse_policy: AnyPolicy | None = None,
+    *,
+    replications: int | None = None,
+) -> Simulation:
+    """Run the chain under the scenario's ``simulation`` settings. Arguments override those.
+
+    A policy is a mapping as in a scenario file, or a function from an ``Observation`` to the units
+    to order. In place of both policies, a ``Plan`` or the ``Result`` of a solve places its orders
+    as planned, whatever happens.
+
+    >>> scenario = Scenario(demand={"values": [[3, 5]]}, simulation={"supply": "direct"})
+    >>> simulate(scenario, {"name": "order_up_to", "level": 4}).fill_rate
+    0.875
+    >>> simulate(scenario, lambda seen: 4 - seen.position).total_cost  # 7 × 3 + 2 × 20 + 0.5 + 20
+    81.5
+    """
+    settings, notes = scenario.simulation, []
+    if settings.warm_up >= scenario.periods:
+        raise InputError(
+            f"simulation.warm_up must be below the {scenario.periods:,} days that are simulated, "
+            f"not {settings.warm_up:,}"
+        )
+    if replications is None:
+        replications = settings.replications
+    else:
+        replications = checks.whole_number("replications", replications, 1, limits.MAX_REPLICATIONS)
+    if scenario.demand_source.means is None:
+        if (replications or 1) > 1 or settings.variance_to_mean > 1:
+            notes.append("A history runs once: replications and variance_to_mean play no part.")
+        replications = 1
+
+    if isinstance(policy, Plan | Result):
+        if warehouse_policy is not None:
+            raise InputError("a plan holds the warehouse's orders too: leave out warehouse_policy")
+        plan = policy if isinstance(policy, Plan) else policy.ledger.plan
+        ordering, functions = _ordering_of_plan(scenario, plan), {}
+        replications = replications or 1
+    else:
+        ordering, functions = _ordering_of_policies(scenario, policy, warehouse_policy)
+        replications = replications or DEFAULT_REPLICATIONS
+
+    chain = chain_of(scenario)
+    batches = min(replications, MAX_BATCHES)
+    counts = np.zeros((batches + 1, len(scenario.locations), FIELDS))
+    first_run: Callable[[], Floats] = partial(_first_run, scenario, chain, ordering)
+    state, days, done = new_state(chain), (0, settings.warm_up, scenario.periods), 0
+    for block in demand_blocks(scenario, replications):
+        if functions:
+            for number, demand in enumerate(block, start=done):
+                by_day = run_functions(scenario, chain, ordering, functions, demand)
+                counts[number % batches] += by_day[settings.warm_up :].sum(axis=0)
+                if number == 0:  # kept, as a function with a memory may not run the same twice
+                    first_run = by_day.copy
+        else:
+            engine.run(chain, ordering, state, block, days, counts, done, False)
+        done += len(block)
+    return Simulation(scenario, replications, tuple(notes), counts[:batches], first_run)
+
+
+def run_by_day(chain: Chain, ordering: Ordering, demand: Units) -> Floats:
+    """The counts of one replication, by ``[day, location, field]``."""
+    days = demand.shape[1]
+    counts = np.zeros((days, len(chain.opening), FIELDS))
+    engine.run(
+        chain, ordering, new_state(chain), demand[None].copy(), (0, 0, days), counts, 0, True
+    )
+    return counts
+
+
+def _first_run(scenario: Scenario, chain: Chain, ordering: Ordering) -> Floats:
+    return run_by_day(chain, ordering, next(demand_blocks(scenario, 1))[0])
+
+
+def _ordering_of_policies(
+    scenario: Scenario, policy: AnyPolicy | None, warehouse_policy: AnyPolicy | None
+) -> tuple[Ordering, dict[int, Callable[[Observation], Any]]]:
+    settings, retailers = scenario.simulation, len(scenario.retailers)
+    at_retailers = parse_policy("policy", policy, retailers) or settings.policy
+    at_warehouse = parse_policy("warehouse_policy", warehouse_policy, None)
+    at_warehouse = None if settings.direct else at_warehouse or settings.warehouse_policy
+    if at_retailers is None:
+        raise InputError(
+            "simulation.policy is missing: give one, such as {name: order_up_to, level: 30}"
+        )
+    if at_warehouse is None and not settings.direct:
+        raise InputError(
+            "simulation.warehouse_policy is missing: give one, such as "
+            "{name: order_up_to, level: 150}, or set simulation.supply to direct"
+        )
+    by_location = [*[at_retailers] * retailers, at_warehouse]
+    return (
+        ordering_of(at_retailers, at_warehouse, retailers + 1, scenario.periods),
+        {location: each for location, each in enumerate(by_location) if callable(each)},
+    )
+
+
+def _ordering_of_plan(scenario: Scenario, plan: Plan) -> Ordering:
+    ledger = replay(scenario, plan)
+    quantities = ledger.received
+    if scenario.ordering == "fixed" and plan.order_quantities is not None:
+        quantities = plan.order_quantities[:, None]  # asked for in full, even if fewer arrive
+    return ordering_of(None, None, len(scenario.locations), 0)._replace(
+        given=np.where(ledger.ordered, quantities, NO_ORDER), planned=plan.shipments.copy()
+    )
