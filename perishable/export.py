@@ -43,7 +43,7 @@ def check_folder(folder: PathLike) -> Path:
     return folder
 
 
-def _write_bytes(content: bytes, path: PathLike) -> None:
+def write_bytes(content: bytes, path: PathLike) -> None:
     path = Path(path)
     draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
@@ -59,7 +59,7 @@ def _write_bytes(content: bytes, path: PathLike) -> None:
 
 
 def write_text(text: str, path: PathLike) -> None:
-    _write_bytes(text.encode("utf-8"), path)
+    write_bytes(text.encode("utf-8"), path)
 
 
 def write_json(data: Any, path: PathLike) -> None:
@@ -78,7 +78,7 @@ def write_figure(figure: "Figure", path: PathLike) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
         figure.savefig(image, format=Path(path).suffix[1:], dpi=120)
-    _write_bytes(image.getvalue(), path)
+    write_bytes(image.getvalue(), path)
 
 
 def _flat(frame: pd.DataFrame, index: bool | None) -> pd.DataFrame:
@@ -114,7 +114,7 @@ def csv_text(frame: pd.DataFrame, index: bool | None = None) -> str:
 
 def write_csv(frame: pd.DataFrame, path: PathLike, index: bool | None = None) -> None:
     """Write ``csv_text`` with a byte-order mark, without which Excel garbles accents."""
-    _write_bytes(csv_text(frame, index).encode("utf-8-sig"), path)
+    write_bytes(csv_text(frame, index).encode("utf-8-sig"), path)
 
 
 def write_workbook(sheets: Mapping[str, pd.DataFrame], path: PathLike) -> None:
@@ -153,7 +153,7 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: PathLike) -> None:
             sheet.append([stored(sheet, value) for value in row])
     content = io.BytesIO()
     book.save(content)
-    _write_bytes(content.getvalue(), path)
+    write_bytes(content.getvalue(), path)
 
 
 def write_result(result: "Result", folder: PathLike) -> list[Path]:

@@ -1,0 +1,150 @@
+"""A grid file: named changes to a base case, crossed with lists of values and with seeds."""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from perishable import checks, limits
+from perishable.errors import InputError
+from perishable.scenario import KEYS as SCENARIO_KEYS
+from perishable.scenario import Scenario, merge_keys
+from perishable.scenario_file import read_yaml
+from perishable.study.folders import files_by_name
+from perishable.study.profile import YAML_SUFFIXES, Profile, errors_in, mapping, sections_by_name
+from perishable.study.task import Task, parse_options
+
+KEYS = ("description", "notebook", "base", "seeds", "changes", "solve", "scenarios", "vary", "skip")
+
+
+@dataclass(frozen=True)
+class Point:
+    name: str
+    seed: int | None  # None when the demand is given, not drawn
+    varied: dict[str, Any]
+    task: Task
+
+    def __str__(self) -> str:
+        return self.name if self.seed is None else f"{self.name}, seed {self.seed}"
+
+
+def grid_files(params: Path) -> dict[str, Path]:
+    return files_by_name(params / "grids", *YAML_SUFFIXES)
+
+
+def read_grid(path: Path) -> dict[str, Any]:
+    return checks.section(f"grid {path.name}", read_yaml(path), KEYS)
+
+
+def load_points(
+    path: Path, params: Path, profile: Profile, overlay: Mapping[str, Any] | None = None
+) -> list[Point]:
+    """Every solve of a grid, each one checked, under a profile and a notebook's own changes."""
+    of_profile = checks.section(
+        f"grids.{path.stem} of profile {profile.name}", profile.grids.get(path.stem), KEYS
+    )
+    keys = _laid_over(_laid_over(read_grid(path), of_profile), overlay or {})
+    with errors_in(f"grid {path.name}"):
+        base_file = path.parent / str(keys["base"]) if "base" in keys else params / "base_case.yaml"
+        base = Scenario.from_file(base_file)
+        seeds = _seeds(keys.get("seeds", profile.defaults.get("seeds", 1)))
+        shared = [_shared_changes(profile.defaults), _shared_changes(keys)]
+        points: list[Point] = []
+        for name, varied, changes in _variants(keys, len(seeds)):
+            with errors_in(f"scenario {name!r}"):
+                task = _task(base, [*shared, *changes], path.parent)
+                if task.scenario.demand_source.means is not None:
+                    points += [Point(name, seed, varied, _reseeded(task, seed)) for seed in seeds]
+                elif "seeds" in keys and len(seeds) > 1:
+                    raise InputError("seeds need drawn demand (demand.mean), not a file or values")
+                else:
+                    points.append(Point(name, None, varied, task))
+    return points
+
+
+def _laid_over(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(under)
+    for key, value in over.items():
+        both_mappings = isinstance(value, Mapping) and isinstance(under.get(key), Mapping)
+        merged[key] = _laid_over(under[key], value) if both_mappings else value
+    return merged
+
+
+def _shared_changes(keys: Mapping[str, Any]) -> dict[str, Any]:
+    changes = checks.section("changes", keys.get("changes"), SCENARIO_KEYS)
+    return changes | {"solve": keys.get("solve")}
+
+
+def _values(key: str, given: Any) -> list[Any]:
+    if not checks.is_list(given) or len(given) == 0:
+        raise InputError(f"{key} must be a list of one or more values, as in [1, 2, 3]")
+    if len(set(map(str, given))) < len(given):
+        raise InputError(f"{key} lists a value twice")
+    return list(given)
+
+
+def _seeds(given: Any) -> list[int]:
+    if checks.is_list(given):
+        seeds = [checks.whole_number("a seed", seed, 0, 2**53 - 1) for seed in given]
+        return _values("seeds", seeds)
+    count = checks.whole_number("seeds", given, 1, limits.MAX_GRID_POINTS, " or a list of seeds")
+    return list(range(1, count + 1))
+
+
+def _variants(
+    keys: Mapping[str, Any], seed_count: int
+) -> Iterator[tuple[str, dict[str, Any], list[dict[str, Any]]]]:
+    """The name, varied values and layers of changes of each scenario crossed with ``vary``."""
+    named = sections_by_name("scenarios", keys.get("scenarios"))
+    scenarios = dict(named) or {"base": {}}
+    for name in map(str, _values("skip", keys["skip"]) if keys.get("skip") else ()):
+        if scenarios.pop(name, None) is None:
+            raise InputError(
+                f"skip: there is no scenario {name!r}.{checks.suggestion(name, named)}"
+            )
+    vary = {key: _values(f"vary.{key}", each) for key, each in _dotted(keys.get("vary")).items()}
+    count = len(scenarios) * math.prod(map(len, vary.values())) * seed_count
+    if not 1 <= count <= limits.MAX_GRID_POINTS:
+        raise InputError(f"a grid must have 1 to {limits.MAX_GRID_POINTS:,} points, not {count:,}")
+    for (name, changes), *values in itertools.product(scenarios.items(), *vary.values()):
+        varied = dict(zip(vary, values, strict=True))
+        labels = [name] if named or not vary else []
+        labels += [f"{key}={value}" for key, value in varied.items()]
+        yield ", ".join(labels), varied, [changes, *itertools.starmap(_nested, varied.items())]
+
+
+def _dotted(vary: object) -> dict[str, Any]:
+    """``retailers: {order_cost: [0, 20]}`` is another way to write ``retailers.order_cost``."""
+    flat: dict[str, Any] = {}
+    for key, value in mapping("vary", vary).items():
+        if isinstance(value, Mapping):
+            flat |= {f"{key}.{inner}": values for inner, values in value.items()}
+        else:
+            flat[key] = value
+    return flat
+
+
+def _nested(dotted_key: str, value: object) -> dict[str, Any]:
+    section, _, key = dotted_key.partition(".")
+    return {section: {key: value} if key else value}
+
+
+def _task(base: Scenario, layers: list[dict[str, Any]], folder: Path) -> Task:
+    layers = [checks.section("the scenario", layer, (*SCENARIO_KEYS, "solve")) for layer in layers]
+    options: dict[str, Any] = {}
+    for layer in layers:
+        options |= mapping("solve", layer.pop("solve", None))
+    changes = functools.reduce(merge_keys, layers)
+    demand = mapping("demand", changes.get("demand"))
+    if "seed" in demand:
+        raise InputError("a grid takes its seeds from the key seeds, not from demand.seed")
+    if isinstance(demand.get("file"), str):
+        changes["demand"] = demand | {"file": str(folder / demand["file"])}
+    return Task(base.replace(**changes), parse_options(options))
+
+
+def _reseeded(task: Task, seed: int) -> Task:
+    return Task(task.scenario.replace(demand={"seed": seed}), task.options)

@@ -1,0 +1,163 @@
+"""What a study notebook calls: check its parameters, solve its grid, save and check its results.
+
+A batch talks to a notebook through the environment, so that no path ends up in its cells:
+``PERISHABLE_OUT`` and ``PERISHABLE_STORE`` are folders, ``PERISHABLE_JOB`` is a JSON file with the
+name to file results under and the solves that failed, and ``PERISHABLE_KEY_NUMBERS`` may be
+``require`` or ``record``.
+"""
+
+import inspect
+import json
+import linecache
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from perishable.export import write_csv, write_figure, write_text
+from perishable.optimize.result import Result
+from perishable.scenario import Scenario
+from perishable.study import key_numbers, parameters
+from perishable.study.folders import REFERENCE, shipped_root, study_root
+from perishable.study.grid import grid_files, load_points
+from perishable.study.outputs import Outputs
+from perishable.study.profile import YAML_SUFFIXES, find_file, load_profile
+from perishable.study.runs import Run, Runs
+from perishable.study.store import Store
+from perishable.study.task import Task, code_version, digest, parse_options, run_request
+
+
+class SolveError(RuntimeError):
+    """Points of a grid could not be solved. The others were, and their tables are saved."""
+
+
+class Notebook:
+    """Made on the last line of the parameters cell, and started on the first line of the next."""
+
+    def __init__(self, name: str) -> None:
+        cell = inspect.stack(context=0)[1]
+        self.name = name
+        self._namespace = cell.frame.f_globals
+        self._defaults = parameters.declared("".join(linecache.getlines(cell.filename)))
+        self._fingerprints: set[str] = set()
+
+    def start(self) -> None:
+        """Refuse unknown and ill-typed parameters, and give the rest their default's type."""
+        from perishable.theme import use_theme
+
+        names = list(self._defaults)
+        for source in self._namespace.get("In", [])[-2:-1]:
+            if source.startswith(parameters.INJECTED_HEADING):
+                names += parameters.assignments(source)
+        given = {name: self._namespace.get(name) for name in names}
+        self.parameters = parameters.checked(given, self._defaults)
+        self._namespace.update(self.parameters)
+
+        self.root = study_root()
+        self.params = self.root / "params"
+        self.profile = load_profile(self.params, self.parameters.get("profile", "quick"))
+        own = self.root / REFERENCE
+        self.reference = Outputs(own if own.is_dir() else shipped_root() / REFERENCE)
+        home = self.root if Path.cwd().is_relative_to(self.root) else Path.cwd()
+        self.outputs = Outputs(_path_from("PERISHABLE_OUT") or home / "outputs" / "notebooks")
+        store, job_file = _path_from("PERISHABLE_STORE"), _path_from("PERISHABLE_JOB")
+        self._store = Store(store) if store else None
+        job = json.loads(job_file.read_bytes()) if job_file else {}
+        self._filed_under = job.get("name", self.name)
+        self._failures = job.get("failures", {})
+        use_theme()
+
+    def solve(
+        self,
+        grid: str | None = None,
+        *,
+        seeds: int | Sequence[int] | None = None,
+        changes: Mapping[str, Any] | None = None,
+        solve: Mapping[str, Any] | None = None,
+    ) -> Runs:
+        """Solve a grid of params/grids/, by default this notebook's, and save its two tables.
+
+        ``grid`` may also be a file, relative to params/. ``seeds``, ``changes`` and ``solve`` are
+        laid over the grid's keys of those names.
+        """
+        grid = grid or self.name
+        path = self.params / grid
+        if path.suffix not in YAML_SUFFIXES:
+            path = find_file("grid", grid, grid_files(self.params))
+        given = {"seeds": seeds, "changes": changes, "solve": solve}
+        overlay = {key: value for key, value in given.items() if value is not None}
+        solved, problems = [], []
+        for point in load_points(path, self.params, self.profile, overlay):
+            try:
+                result = self._result(point.task)
+            except Exception as error:
+                problems.append(f"{point}: {error}")
+            else:
+                solved.append(Run(point.name, point.seed, point.varied, point.task.options, result))
+        runs = Runs(solved)
+        if solved:
+            self.save_table(f"{path.stem}_runs", runs.table)
+            self.save_table(f"{path.stem}_kpis", runs.kpis)
+        if problems:
+            raise SolveError("\n".join(problems))
+        return runs
+
+    def solve_scenario(self, scenario: Scenario, **options: Any) -> Result:
+        """``perishable.solve`` on one core, through the store if there is one."""
+        return self._result(Task(scenario, parse_options(options)))
+
+    def _result(self, task: Task) -> Result:
+        self._fingerprints.add(task.fingerprint)
+        if task.key in self._failures:
+            raise SolveError(self._failures[task.key])
+        data = self._store.get(task) if self._store else None
+        if data is None:
+            data = run_request(task.request, code_version())
+            if self._store:
+                self._store.put(task, data)
+        return Result.from_dict(task.scenario, data)
+
+    def save_table(self, name: str, table: pd.DataFrame) -> pd.DataFrame:
+        """Write a CSV file, with the index if it has labels, and return the table to show it."""
+        write_csv(table, self.outputs.table_path(self._filed_under, name))
+        return table
+
+    def save_figure(self, name: str, figure: Any = None) -> None:
+        """Write a Figure, an Axes, a seaborn grid or else the current figure as a PNG file."""
+        from matplotlib import pyplot
+
+        figure = pyplot.gcf() if figure is None else figure.figure
+        with pyplot.rc_context({"savefig.bbox": "tight"}):  # as the notebook shows it
+            write_figure(figure, self.outputs.figure_path(self._filed_under, name))
+
+    def save_text(self, file_name: str, text: str) -> None:
+        write_text(text, self.outputs.folder / file_name)
+
+    def check(self, **numbers: float) -> None:
+        """Raise if a key number is off its stored value, given the inputs it was stored for."""
+        path = self.params / "expected" / f"{self.name}.yaml"
+        conditions = {
+            "parameters": json.loads(json.dumps(self.parameters)),
+            "grids": digest(sorted(self._fingerprints))[:12] if self._fingerprints else None,
+        }
+        mode = os.environ.get("PERISHABLE_KEY_NUMBERS")
+        if mode == "record":
+            key_numbers.record(path, conditions, numbers)
+        stored = key_numbers.read_expected(path)
+        other = " and ".join(key for key, value in conditions.items() if stored.get(key) != value)
+        if other:
+            message = f"params/expected/{path.name} holds no key numbers for these {other}"
+            if mode == "require":
+                raise AssertionError(f"{message}: run scripts/refresh_notebooks.py --record")
+            print(f"Not checked: {message}.")
+        elif wrong := key_numbers.differences(numbers, stored["numbers"]):
+            raise AssertionError(f"against params/expected/{path.name}: {'; '.join(wrong)}")
+        else:
+            print(f"Key numbers within their tolerances: {', '.join(numbers)}.")
+
+
+def _path_from(variable: str) -> Path | None:
+    value = os.environ.get(variable)
+    return Path(value) if value else None

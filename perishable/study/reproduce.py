@@ -1,0 +1,117 @@
+"""A whole run of the study: check the inputs, say what will happen, run, and say how it went."""
+
+import math
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from perishable.errors import InputError
+from perishable.export import check_folder
+from perishable.study.batch import Batch
+from perishable.study.cluster import Cluster
+from perishable.study.folders import shipped_root, study_root
+from perishable.study.jobs import REPORT, plan_jobs
+from perishable.study.licence import full_gurobi_problem
+from perishable.study.manifest import describe_run
+from perishable.study.outputs import Outputs
+from perishable.study.pool import Pool
+from perishable.study.profile import Profile, load_profile
+from perishable.study.store import Store
+from perishable.study.task import Task
+
+REPORT_FILES = ("report.md", "report.html")
+
+
+def reproduce(
+    profile_name: str,
+    *,
+    only: Sequence[str],
+    processes: int,
+    scheduler: str | None,
+    out: Path,
+    store: Path,
+    fresh: bool,
+) -> bool:
+    """True if every notebook ran. Bad input is raised before anything is solved or written."""
+    root = study_root()
+    profile = load_profile(root / "params", profile_name)
+    jobs = plan_jobs(root, profile, only)
+    with ExitStack() as stack:
+        cluster = None if scheduler is None else stack.enter_context(closing(Cluster(scheduler)))
+        if profile.needs_full_gurobi:
+            _require_full_gurobi(profile, cluster)
+        outputs = Outputs(check_folder(out).resolve())
+        stack.enter_context(_lock(outputs.folder))
+        batch = Batch(jobs, outputs, Store(check_folder(store).resolve()), fresh)
+        _announce(root, profile, batch, processes, cluster)
+        for name in REPORT_FILES if REPORT in batch.jobs else ():
+            (outputs.folder / name).unlink(missing_ok=True)
+        about = describe_run(root, profile.name, processes, on_cluster=cluster is not None)
+        try:
+            batch.run(stack.enter_context(closing(Pool(processes))), cluster, about)
+        except (InputError, OSError) as error:  # solving on would be in vain on a full disk
+            print(f"perishable: {error}. Run again to do what is missing", file=sys.stderr)
+            return False
+    for job in jobs:
+        for cause in job.errors:
+            print(f"perishable: {job.name} failed: {cause}", file=sys.stderr)
+    succeeded = sum(job.status == "ok" for job in jobs)
+    report = out / REPORT_FILES[0]
+    print(f"{succeeded} of {len(jobs)} notebooks ran. See {report if report.exists() else out}")
+    return succeeded == len(jobs)
+
+
+def _require_full_gurobi(profile: Profile, cluster: Cluster | None) -> None:
+    problems = cluster.on_every_worker(full_gurobi_problem) if cluster else [full_gurobi_problem()]
+    if problem := next(filter(None, problems), None):
+        raise InputError(
+            f"the {profile.name} profile needs a full Gurobi licence, but {problem}. "
+            "The default and full profiles need none"
+        )
+
+
+def _lock(folder: Path) -> ExitStack:
+    """One run at a time writes to a folder. The system frees the lock of a run that is killed."""
+    lock, held = FileLock(folder / ".lock"), ExitStack()
+    try:
+        held.enter_context(lock.acquire(blocking=False))
+    except Timeout:
+        print("Waiting for another run that writes to the same folder.", flush=True)
+        held.enter_context(lock.acquire())
+    return held
+
+
+def _announce(
+    root: Path, profile: Profile, batch: Batch, processes: int, cluster: Cluster | None
+) -> None:
+    source = "that come with perishable" if root == shipped_root() else f"in {root}"
+    at_a_time = cluster.threads if cluster else processes
+    print(f"Profile {profile.name}, on the notebooks and params {source}. {profile.description}")
+    print(
+        f"Notebooks: {len(batch.jobs)}. Solves: {len(batch.missing)} to do, "
+        f"{len(batch.solved)} stored, {at_a_time} at a time."
+    )
+    if at_a_time == 0:
+        print("The cluster has no workers yet: the solves wait for one.")
+    if profile.needs_full_gurobi and batch.missing:
+        print(longest_duration(list(batch.missing.values()), max(1, at_a_time)))
+    sys.stdout.flush()
+
+
+def longest_duration(tasks: Sequence[Task], at_a_time: int) -> str:
+    """How long the solves take if each runs to its time limit, longest first."""
+    limits = [task.options["time_limit"] for task in tasks]
+    busy_until = [0.0] * at_a_time
+    for limit in sorted(filter(None, limits), reverse=True):
+        busy_until[busy_until.index(min(busy_until))] += limit
+    minutes = math.ceil(max(busy_until) / 60)
+    span = f"{minutes / 60:.1f} hours" if minutes >= 120 else f"{minutes} min"
+    unlimited = limits.count(None)
+    return (
+        f"The solves may take up to {span}"
+        + (f", and {unlimited} more have no time limit" if unlimited else "")
+        + ". Ctrl-C stops the run, and the next one goes on from there."
+    )

@@ -1,0 +1,94 @@
+"""One solve of a batch: what is asked, its fingerprint, and how any machine runs it."""
+
+import functools
+import hashlib
+import inspect
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from perishable import checks
+from perishable.optimize.solve import solve
+from perishable.scenario import Scenario
+from perishable.study.folders import PACKAGE
+
+OPTIONS = ("method", "formulation", "solver", "gap", "time_limit")
+NO_PART_IN_A_SOLVE = {"bundled", "cli", "course", "study", "export.py", "plots.py", "theme.py"}
+UNITS_A_SECOND = 2_000  # roughly; only the order of the queue depends on it
+
+
+def digest(data: object) -> str:
+    """The SHA-256 of plain data."""
+    return hashlib.sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest()
+
+
+@functools.cache
+def code_version() -> str:
+    """A hash of the source that can affect a solve. A batch pins it for its notebooks."""
+    sources = {
+        path.relative_to(PACKAGE).as_posix(): path.read_text(encoding="utf-8")
+        for path in PACKAGE.rglob("*.py")
+        if path.relative_to(PACKAGE).parts[0] not in NO_PART_IN_A_SOLVE
+    }
+    return os.environ.get("PERISHABLE_CODE_VERSION") or digest(sources)[:16]
+
+
+def parse_options(given: object) -> dict[str, Any]:
+    """Every option of ``solve``, checked, so that equal requests are spelt the same."""
+    defaults = inspect.signature(solve).parameters
+    options = {key: defaults[key].default for key in OPTIONS}
+    options |= checks.section("solve", given, OPTIONS)
+    methods = ("auto", "milp", "decomposition", "rolling", "search")
+    limit = options["time_limit"]
+    return {
+        "method": checks.choice("method", options["method"], methods),
+        "formulation": checks.choice("formulation", options["formulation"], ("strong", "thesis")),
+        "solver": checks.choice("solver", options["solver"], ("auto", "gurobi", "highs")),
+        "gap": checks.number("gap", options["gap"], 0, 1),
+        "time_limit": None if limit is None else checks.number("time_limit", limit, 0, 1e9),
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    scenario: Scenario
+    options: Mapping[str, Any]
+
+    @functools.cached_property
+    def request(self) -> dict[str, Any]:
+        """Plain data, with no file to read, for ``run_request`` on any machine."""
+        scenario = self.scenario.to_dict()
+        del scenario["simulation"]
+        return {"scenario": scenario, "options": dict(self.options)}
+
+    @functools.cached_property
+    def fingerprint(self) -> str:
+        """Of the scenario, its demand and the options."""
+        demand = hashlib.sha256(self.scenario.demand.astype("<i8").tobytes()).hexdigest()
+        return digest([self.request, demand])
+
+    @property
+    def key(self) -> str:
+        """The name of the result in a store."""
+        return digest([self.fingerprint, code_version()])[:32]
+
+    @property
+    def expected_seconds(self) -> float:
+        size = float(self.scenario.demand.sum()) * self.scenario.shelf_life / 4
+        return self.options["time_limit"] or size / UNITS_A_SECOND
+
+
+def run_request(request: Mapping[str, Any], version: str) -> dict[str, Any]:
+    """Solve on one core and return the result as plain data. Ctrl-C is raised, not returned."""
+    if version != code_version():
+        raise RuntimeError(
+            f"this worker has version {code_version()} of the code and the batch has {version}: "
+            "install the same perishable on every machine"
+        )
+    scenario = Scenario.from_dict(request["scenario"])
+    result = solve(scenario, **request["options"], threads=1, progress=False)
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
+    return result.to_dict(history=True)
