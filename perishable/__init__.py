@@ -1,6 +1,7 @@
 """Order planning for a perishable product sold through one warehouse and several retailers."""
 
 from perishable.errors import InputError, RuleError
+from perishable.optimize.milp.native import gurobi_model, gurobi_plan
 from perishable.optimize.result import Result
 from perishable.optimize.solve import solve
 from perishable.plan import Plan
@@ -15,6 +16,8 @@ __all__ = [
     "RuleError",
     "Scenario",
     "base_case",
+    "gurobi_model",
+    "gurobi_plan",
     "replay",
     "simulate",
     "solve",

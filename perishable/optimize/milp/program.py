@@ -1,0 +1,106 @@
+"""A mixed-integer linear program in matrix form, which either solver can take."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from perishable.optimize.milp.linear import Linear, Relation
+
+
+@dataclass(frozen=True)
+class Family:
+    """Variables or constraints that share a name. ``first`` is the label of index 0 on each axis."""
+
+    name: str
+    present: np.ndarray
+    first: ArrayLike
+    start: int
+
+    @property
+    def positions(self) -> np.ndarray:
+        """The column or row of each member, and −1 where there is none."""
+        order = np.cumsum(self.present).reshape(self.present.shape)
+        return np.where(self.present, self.start + order - 1, -1)
+
+    def names(self) -> list[str]:
+        if self.present.ndim == 0:
+            return [self.name] if self.present else []
+        labels = (np.argwhere(self.present) + self.first).tolist()
+        return [f"{self.name}[{','.join(map(str, label))}]" for label in labels]
+
+
+def _empty(dtype: type = float) -> np.ndarray:
+    return field(default_factory=lambda: np.zeros(0, dtype=dtype))
+
+
+@dataclass(eq=False, repr=False)
+class Program:
+    """Minimise ``cost · x + offset`` with ``matrix · x`` (senses) ``rhs``, ``lower ≤ x ≤ upper``."""
+
+    cost: np.ndarray = _empty()
+    lower: np.ndarray = _empty()
+    upper: np.ndarray = _empty()
+    integer: np.ndarray = _empty(bool)
+    rhs: np.ndarray = _empty()
+    senses: np.ndarray = _empty(str)
+    offset: float = 0.0
+    columns: dict[str, Family] = field(default_factory=dict)
+    rows: dict[str, Family] = field(default_factory=dict)
+    _entries: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = field(default_factory=list)
+
+    def variables(
+        self,
+        name: str,
+        shape: tuple[int, ...],
+        upper: ArrayLike = np.inf,
+        *,
+        integer: bool = False,
+        where: ArrayLike = True,
+        first: ArrayLike = 1,
+    ) -> Linear:
+        """An array of variables from 0 to ``upper``. Outside ``where`` it holds a constant 0."""
+        present = np.broadcast_to(where, shape)
+        family = self.columns[name] = Family(name, present, first, len(self.cost))
+        count = int(present.sum())
+        self.cost = np.append(self.cost, np.zeros(count))
+        self.lower = np.append(self.lower, np.zeros(count))
+        self.upper = np.append(self.upper, np.broadcast_to(upper, shape)[present])
+        self.integer = np.append(self.integer, np.full(count, integer))
+        columns = np.maximum(family.positions, 0).astype(np.int32)
+        return Linear(columns[..., None], present[..., None].astype(float))
+
+    def require(
+        self, name: str, relation: Relation, *, where: ArrayLike = True, first: ArrayLike = 1
+    ) -> None:
+        """Add a constraint for each entry of ``relation`` inside ``where``."""
+        difference = relation.difference
+        present = np.broadcast_to(where, difference.shape)
+        start = len(self.rhs)
+        self.rows[name] = Family(name, present, first, start)
+        weights = difference.weights[present]
+        row, term = np.nonzero(weights)
+        self._entries.append(
+            (weights[row, term], start + row, difference.columns[present][row, term])
+        )
+        self.rhs = np.append(self.rhs, 0.0 - difference.constant[present])
+        self.senses = np.append(self.senses, np.full(len(weights), relation.sense))
+
+    def minimise(self, *terms: Linear) -> None:
+        """Add every entry of each term to the objective."""
+        for term in terms:
+            self.cost += np.bincount(term.columns.ravel(), term.weights.ravel(), len(self.cost))
+            self.offset += float(term.constant.sum())
+
+    def matrix(self) -> sparse.csr_array:
+        weights, rows, columns = map(np.concatenate, zip(*self._entries, strict=True))
+        matrix = sparse.csr_array((weights, (rows, columns)), shape=(len(self.rhs), len(self.cost)))
+        matrix.eliminate_zeros()
+        return matrix
+
+    def __repr__(self) -> str:
+        return (
+            f"<Program: {len(self.cost):,} variables ({self.integer.sum():,} integer), "
+            f"{len(self.rhs):,} constraints>"
+        )
