@@ -85,6 +85,7 @@ def _labels(run: Run) -> dict[str, Any]:
 def _summary(result: Result) -> dict[str, Any]:
     kpis = result.kpis
     return {
+        "periods": result.scenario.periods,
         "status": result.status,
         "method": result.method,
         "solver": result.solver,
