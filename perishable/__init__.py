@@ -6,8 +6,9 @@ from perishable.optimize.result import Result
 from perishable.optimize.solve import solve
 from perishable.plan import Plan
 from perishable.rules import replay
+from perishable.sales import read_demand
 from perishable.scenario import Scenario, base_case
-from perishable.simulation import simulate
+from perishable.simulation import recommend, simulate
 
 __all__ = [
     "InputError",
@@ -18,6 +19,8 @@ __all__ = [
     "base_case",
     "gurobi_model",
     "gurobi_plan",
+    "read_demand",
+    "recommend",
     "replay",
     "simulate",
     "solve",

@@ -47,9 +47,17 @@ def whole_number(key: str, value: object, low: int, high: int, also: str = "") -
     return int(result)
 
 
+def name(key: str, value: object) -> str:
+    """A name as text. Stores and products are often numbered."""
+    if not (isinstance(value, str | numbers.Real) and str(value).strip()):
+        raise InputError(f"{key} must be a name, not {reprlib.repr(value)}")
+    return str(value)
+
+
 def suggestion(word: object, allowed: Collection[str]) -> str:
-    nearest = difflib.get_close_matches(str(word).lower(), list(allowed), n=1)
-    return f" Did you mean {nearest[0]!r}?" if nearest else ""
+    spelt = {each.lower(): each for each in allowed}
+    nearest = difflib.get_close_matches(str(word).lower(), list(spelt), n=1)
+    return f" Did you mean {spelt[nearest[0]]!r}?" if nearest else ""
 
 
 def choice(key: str, value: object, allowed: Collection[str]) -> str:
@@ -71,10 +79,10 @@ def section(key: str, value: object, allowed: Collection[str]) -> dict[str, Any]
             f"{key} must be a mapping with keys from {', '.join(allowed)}, "
             f"not {reprlib.repr(value)}"
         )
-    for name in value:
-        if name not in allowed:
+    for given in value:
+        if given not in allowed:
             raise InputError(
-                f"unknown key {reprlib.repr(name)} in {key}.{suggestion(name, allowed)} "
+                f"unknown key {reprlib.repr(given)} in {key}.{suggestion(given, allowed)} "
                 f"Allowed: {', '.join(allowed)}"
             )
     return dict(value)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Units = NDArray[np.int64]
@@ -14,7 +15,7 @@ Units = NDArray[np.int64]
 SAFETY_QUANTILE = 0.95
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Demand:
     """Units asked for, ``values[retailer, day]`` (d_it), and where they came from."""
 
@@ -24,6 +25,24 @@ class Demand:
     notes: tuple[str, ...] = ()  # what the reader of a file assumed
     means: tuple[float, ...] | None = None  # set when the values were drawn
     seed: int | None = None
+
+    @property
+    def days(self) -> pd.Index:
+        """The dates, or else the numbers 1 to T."""
+        if self.dates is None:
+            return pd.RangeIndex(1, self.values.shape[1] + 1, name="day")
+        return pd.DatetimeIndex(self.dates, name="day")
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each day and a column for each retailer."""
+        return pd.DataFrame(self.values.T, index=self.days, columns=list(self.names), copy=True)
+
+    def __repr__(self) -> str:
+        retailers, days = self.values.shape
+        span = f", {self.dates[0]} to {self.dates[-1]}" if self.dates else ""
+        size = f"<Demand: retailers × days = {retailers:,} × {days:,}{span}>"
+        return "\n".join([size, *(f"note: {note}" for note in self.notes)])
 
 
 def poisson_distribution(mean: float) -> tuple[int, NDArray[np.float64]]:

@@ -1,49 +1,94 @@
 """The ``demand`` section of a scenario: drawn, listed or read from a file."""
 
+import os
+import reprlib
+from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date
-from pathlib import Path
+from datetime import date, datetime
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from perishable import checks, limits
-from perishable.demand import Demand, draw_poisson
+from perishable.demand import Demand, Units, draw_poisson
 from perishable.errors import InputError
+from perishable.sales import read_demand
+from perishable.sales.options import TAKES
 
 DEFAULT_PERIODS = 200
 KEYS_BY_SOURCE = {
     "mean": ("mean", "retailers", "seed", "names"),
     "values": ("values", "names", "dates"),
-    "file": ("file", "columns"),
+    "file": ("file", *TAKES),
 }
 
 
-def source_of(section: dict[str, Any]) -> str:
+def _source_of(section: Mapping[str, Any]) -> str:
     return next((source for source in ("file", "values") if source in section), "mean")
 
 
+def _as_section(given: object) -> object:
+    if isinstance(given, Demand):
+        return {"values": given.values, "names": given.names, "dates": given.dates}
+    if isinstance(given, pd.DataFrame):
+        dates = list(given.index) if isinstance(given.index, pd.DatetimeIndex) else None
+        return {"values": given.to_numpy().T, "names": list(given.columns), "dates": dates}
+    return given
+
+
 def parse_demand(given: object, periods: int | None) -> Demand:
+    """Demand drawn for ``periods`` days, or all the days that are given."""
     known = dict.fromkeys(key for keys in KEYS_BY_SOURCE.values() for key in keys)
-    section = checks.section("demand", given, known)
-    source = source_of(section)
+    section = checks.section("demand", _as_section(given), known)
+    source = _source_of(section)
     for key in section:
         if key not in KEYS_BY_SOURCE[source]:
+            needed = next(name for name, keys in KEYS_BY_SOURCE.items() if key in keys)
             raise InputError(
-                f"demand.{key} does not go with demand.{source}, "
-                f"which allows: {', '.join(KEYS_BY_SOURCE[source])}"
+                f"demand.{key} does not go with demand.{source}: give one of mean, values and file"
+                if key == needed
+                else f"demand.{key} goes with demand.{needed}, but this demand is from {source}"
             )
     if source == "mean":
         return _drawn(section, periods or DEFAULT_PERIODS)
-    demand = _listed(section) if source == "values" else _read(section)
+    if source == "file":
+        return _read(section)
+    return replace(_listed(section), notes=given.notes if isinstance(given, Demand) else ())
+
+
+def first_days(demand: Demand, periods: int | None) -> Demand:
     days = demand.values.shape[1]
-    if periods is not None and periods > days:
-        raise InputError(f"periods must be at most {days}, the days of demand given, not {periods}")
+    if periods is None or periods == days:
+        return demand
+    if periods > days:
+        raise InputError(
+            f"periods must be at most {days}, the days of demand given, not {periods}. "
+            "Leave it out to use them all"
+        )
     return replace(
         demand,
-        values=np.ascontiguousarray(demand.values[:, :periods]),
+        values=demand.values[:, :periods].copy(),
         dates=demand.dates and demand.dates[:periods],
+        notes=(*demand.notes, f"took the first {periods:,} of {days:,} days, as periods says"),
     )
+
+
+def merge_demand(old: object, new: dict[str, Any]) -> dict[str, Any]:
+    """The section ``new``, with the keys of ``old`` that it leaves out and that still apply."""
+    section = _as_section(old)
+    if not isinstance(section, Mapping):
+        return new
+    source = _source_of(section)
+    if "values" in new or (source not in new and new.keys() & KEYS_BY_SOURCE):
+        return new  # other demand shares no keys with the old
+    kept = dict(section)
+    if checks.is_list(new.get("mean")):
+        kept.pop("retailers", None)
+    elif "mean" in new and checks.is_list(kept.get("mean")):
+        kept["retailers"] = len(kept["mean"])
+    return kept | new
 
 
 def _check_size(retailers: int, days: int) -> None:
@@ -54,7 +99,10 @@ def _check_size(retailers: int, days: int) -> None:
 
 def _drawn(section: dict[str, Any], periods: int) -> Demand:
     mean = section.get("mean", 10)
-    count = section.get("retailers", len(mean) if checks.is_list(mean) else 5)
+    if checks.is_list(mean) and len(mean) == 0:
+        raise InputError("demand.mean must be a number, or a list with one for each retailer")
+    lengths = [len(each) for each in (mean, section.get("names", 0)) if checks.is_list(each)]
+    count = section.get("retailers", lengths[0] if lengths else 5)
     count = checks.whole_number("demand.retailers", count, 1, limits.MAX_RETAILERS)
     if checks.is_list(mean) and len(mean) != count:
         raise InputError(
@@ -80,27 +128,40 @@ def _listed(section: dict[str, Any]) -> Demand:
         )
     days = len(rows[0])
     _check_size(len(rows), days)
-    values = np.empty((len(rows), days), dtype=np.int64)
-    for retailer, row in enumerate(rows):
+    for number, row in enumerate(rows, start=1):
         if len(row) != days:
             raise InputError(
                 f"demand.values: every row must have the {days} days of the first, "
-                f"but row {retailer + 1} has {len(row)}"
+                f"but row {number} has {len(row)}"
             )
-        values[retailer] = [
-            checks.whole_number(
-                f"demand.values (row {retailer + 1}, day {day})", units, 0, limits.MAX_DAILY_DEMAND
-            )
-            for day, units in enumerate(row, start=1)
-        ]
+    values = np.array([_units(row, number) for number, row in enumerate(rows, start=1)])
     return Demand(values, _names(section, len(rows)), _dates(section.get("dates"), days))
 
 
-def _read(section: dict[str, Any]) -> Demand:
-    from perishable.sales import read_demand
+def _units(row: Any, number: int) -> Units:
+    if isinstance(row, np.ndarray):
+        in_range = row.dtype.kind == "i" and 0 <= row.min() <= row.max() <= limits.MAX_DAILY_DEMAND
+        if in_range and row.ndim == 1:
+            return row.astype(np.int64)
+        row = row.tolist()
+    checked = [
+        checks.whole_number(
+            f"demand.values (row {number}, day {day})", units, 0, limits.MAX_DAILY_DEMAND
+        )
+        for day, units in enumerate(row, start=1)
+    ]
+    return np.array(checked, dtype=np.int64)
 
-    options = {key: value for key, value in section.items() if key != "file"}
-    return read_demand(Path(section["file"]), **options)
+
+def _read(section: dict[str, Any]) -> Demand:
+    path = section.pop("file")
+    if not (path and isinstance(path, str | os.PathLike)):
+        raise InputError(f"demand.file must be the path of a sales file, not {reprlib.repr(path)}")
+    try:
+        return read_demand(path, **section)
+    except InputError as error:
+        hint = " (in a scenario, --some-option is the key some_option under demand)"
+        raise InputError(f"{error}{hint if ' --' in str(error) else ''}") from None
 
 
 def _names(section: dict[str, Any], count: int) -> tuple[str, ...]:
@@ -109,16 +170,22 @@ def _names(section: dict[str, Any], count: int) -> tuple[str, ...]:
         return tuple(f"retailer {number}" for number in range(1, count + 1))
     if not checks.is_list(names) or not len(names) == len(set(map(str, names))) == count:
         raise InputError(f"demand.names must be a list of {count} different names")
-    return tuple(map(str, names))
+    return tuple(checks.name("each of demand.names", name) for name in names)
 
 
-def _dates(dates: Any, days: int) -> tuple[date, ...] | None:
-    if dates is None:
+def _dates(given: Any, days: int) -> tuple[date, ...] | None:
+    if given is None:
         return None
-    problem = InputError(f"demand.dates must be a list of {days} dates, written as 2024-01-31")
-    if not checks.is_list(dates) or len(dates) != days:
-        raise problem
-    try:
-        return tuple(date.fromisoformat(str(day)) for day in dates)
-    except ValueError:
-        raise problem from None
+    problem = f"demand.dates must be a list of {days} dates in order, written as 2024-01-31"
+    if not checks.is_list(given) or len(given) != days:
+        raise InputError(problem)
+    dates = []
+    for day in given:
+        try:
+            dates.append(datetime.fromisoformat(str(day)).date())
+        except ValueError:
+            raise InputError(f"{problem}, not {reprlib.repr(day)}") from None
+    for before, after in pairwise(dates):
+        if after <= before:
+            raise InputError(f"{problem}, but {after} follows {before}")
+    return tuple(dates)

@@ -1,4 +1,4 @@
-"""Writing files. Each appears whole or not at all, and a user's text stays text in a spreadsheet."""
+"""Writing files. Each appears whole or not at all, and a user's text never becomes a formula."""
 
 import io
 import json

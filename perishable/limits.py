@@ -11,6 +11,7 @@ MAX_LEAD_TIME = 365  # and the longest review period
 MAX_REPLICATIONS = 10_000_000
 MAX_VARIANCE_TO_MEAN = 1_000
 MAX_FILE_BYTES = 100 * 10**6  # of a sales file or a scenario
+MAX_FILE_CELLS = 25_000_000
 
 # An optimised plan holds a number for each retailer, day and age, so solving has tighter limits.
 MAX_SOLVED_DAYS = 20_000

@@ -41,6 +41,11 @@ def parse_warehouse(given: object, demand: Demand, usable_ages: int) -> Location
 
 
 def parse_retailers(given: object, demand: Demand, usable_ages: int) -> tuple[Location, ...]:
+    if isinstance(given, int):
+        raise InputError(
+            f"retailers holds their costs, with keys from {', '.join(KEYS)}. "
+            f"For their number, write demand: {{retailers: {given}}}"
+        )
     section: dict[str, Any] = RETAILER_COSTS | checks.section("retailers", given, KEYS)
     count = len(demand.names)
     for key, value in section.items():

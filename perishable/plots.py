@@ -33,7 +33,7 @@ COSTS = {
 
 
 def plain(name: object) -> str:
-    """A user's text as a label: matplotlib takes ``$`` for mathematics and hides a leading ``_``."""
+    """A user's text as a label: matplotlib reads ``$`` as mathematics and hides a leading ``_``."""
     text = str(name).replace("$", r"\$")
     return f"\N{ZERO WIDTH SPACE}{text}" if text.startswith("_") else text
 

@@ -1,6 +1,7 @@
 """What is asked: one warehouse, its retailers, their demand and the product's shelf life."""
 
 import copy
+import logging
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from perishable import checks, limits
-from perishable.demand_section import parse_demand, source_of
+from perishable.demand_section import first_days, merge_demand, parse_demand
 from perishable.errors import InputError
 from perishable.location import KEYS as LOCATION_KEYS
 from perishable.location import Location, parse_retailers, parse_warehouse
@@ -26,6 +27,7 @@ class Scenario:
     """A validated, unchangeable problem. It takes the keys of a scenario file, all optional.
 
     ``periods`` is T, ``shelf_life`` M, ``min_remaining_life`` v and ``demand[i, t]`` d_it.
+    ``demand`` may also be what ``read_demand`` returns, or a DataFrame of days by retailers.
 
     >>> scenario = Scenario(demand={"values": [[3, 5, 4]]}, retailers={"order_cost": 5})
     >>> scenario.periods, scenario.retailers[0].order_cost
@@ -50,6 +52,9 @@ class Scenario:
         if periods is not None:
             periods = checks.whole_number("periods", periods, 1, limits.MAX_DAYS)
         demand = parse_demand(given.get("demand"), periods)
+        if demand.means is None:
+            given["demand"] = demand  # so that a copy reads no file again
+            demand = first_days(demand, periods)
         demand.values.flags.writeable = False
         self.demand_source = demand
         self.demand = demand.values
@@ -79,12 +84,7 @@ class Scenario:
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "Scenario":
         """Read a YAML or JSON scenario. A demand file is looked up beside it."""
-        path = Path(path)
-        keys = checks.section(str(path), read_yaml(path), KEYS)
-        demand = keys.get("demand")
-        if isinstance(demand, dict) and isinstance(demand.get("file"), str):
-            demand["file"] = str(path.parent / demand["file"])
-        return cls(**keys)
+        return cls(**read_keys(path))
 
     def replace(self, /, **changes: Any) -> "Scenario":
         """A copy with some keys changed. A section keeps the keys that the change leaves out.
@@ -137,10 +137,7 @@ class Scenario:
     @property
     def days(self) -> pd.Index:
         """The dates of the demand, or else the numbers 1 to T."""
-        dates = self.demand_source.dates
-        if dates is None:
-            return pd.RangeIndex(1, self.periods + 1, name="day")
-        return pd.DatetimeIndex(dates, name="day")
+        return self.demand_source.days
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and self.to_dict() == other.to_dict()
@@ -153,7 +150,20 @@ class Scenario:
             f"<Scenario: {len(self.retailers)} retailers, {self.periods} days, "
             f"{np.mean(self.demand):.1f} units a retailer-day, M = {self.shelf_life}, "
             f"v = {self.min_remaining_life}, {self.ordering} ordering>"
-        )
+        ) + "".join(f"\nnote: {note}" for note in self.demand_source.notes)
+
+
+def read_keys(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The keys of a scenario file, not yet checked, with any demand file looked up beside it."""
+    path = Path(path)
+    content = read_yaml(path)
+    if content is None:
+        logging.getLogger(__name__).warning("note: %s is empty, so every key has its default", path)
+    keys = checks.section(str(path), content, KEYS)
+    demand = keys.get("demand")
+    if isinstance(demand, dict) and isinstance(demand.get("file"), str) and demand["file"]:
+        demand["file"] = str(path.parent / os.path.expanduser(demand["file"]))  # noqa: PTH111
+    return keys
 
 
 def merge_keys(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -161,14 +171,10 @@ def merge_keys(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str,
     merged = dict(keys) | dict(changes)
     for name in SECTIONS:
         old, new = keys.get(name), changes.get(name)
-        if not (isinstance(old, dict) and isinstance(new, dict)):
-            continue
-        if name == "demand":
-            if source_of(old) not in new and {"mean", "values", "file"} & set(new):
-                continue  # demand from another source shares no keys with the old one
-            if checks.is_list(new.get("mean")):
-                old = {key: value for key, value in old.items() if key != "retailers"}
-        merged[name] = old | new
+        if name == "demand" and isinstance(new, Mapping):
+            merged[name] = merge_demand(old, dict(new))
+        elif isinstance(old, Mapping) and isinstance(new, Mapping):
+            merged[name] = {**old, **new}
     return merged
 
 

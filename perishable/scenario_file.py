@@ -50,7 +50,7 @@ def read_yaml(path: str | os.PathLike[str]) -> Any:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if note and not json.dumps(data, ensure_ascii=False, default=str).isascii():
-        logging.getLogger(__name__).warning("%s: %s. If wrong, save it as UTF-8", path, note)
+        logging.getLogger(__name__).warning("note: %s: %s", path, note)
     return data
 
 
