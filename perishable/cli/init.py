@@ -24,7 +24,7 @@ def run(options: argparse.Namespace) -> int:
     new = [name for name in wanted if not os.path.lexists(folder / name)]
     for name in new:
         write_bytes((root / name).read_bytes(), folder / name)
-    kept = len(wanted) - len(new)
-    print(f"Copied {len(new)} files to {folder}." + bool(kept) * f" Kept {kept} that were there.")
+    kept = " The others were there, and are kept." if new != wanted else ""
+    print(f"Copied {len(new)} of {len(wanted)} files to {folder}.{kept}")
     print("In that folder, run `jupyter lab` or `perishable reproduce`.")
     return 0

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from perishable.export import FORMULA
 from perishable.study.folders import files_by_name
 
 FORMAT_VERSION = 1  # of the manifest, and of the tables that it describes
@@ -38,7 +39,7 @@ class Outputs:
 
     def table(self, notebook: str, name: str) -> pd.DataFrame | None:
         try:
-            return pd.read_csv(
+            table = pd.read_csv(
                 self.table_path(notebook, name),
                 encoding="utf-8-sig",
                 float_precision="round_trip",
@@ -47,6 +48,8 @@ class Outputs:
             )
         except (FileNotFoundError, pd.errors.EmptyDataError):
             return None
+        # Take off the apostrophe that keeps a spreadsheet from running a name as a formula.
+        return table.replace(f"^'(?={FORMULA.pattern})", "", regex=True)
 
     def tables(self, notebook: str) -> dict[str, pd.DataFrame]:
         found = {name: self.table(notebook, name) for name in self._table_files(notebook)}

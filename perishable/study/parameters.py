@@ -10,6 +10,7 @@ import yaml
 
 from perishable import checks
 from perishable.errors import InputError
+from perishable.scenario_file import Loader
 
 INJECTED_HEADING = "# Parameters\n"  # how papermill starts the cell that it adds
 KINDS = {
@@ -23,16 +24,19 @@ KINDS = {
 
 
 def assignments(source: str) -> dict[str, ast.expr]:
+    from IPython.core.inputtransformer2 import TransformerManager  # slow, and no solve needs it
+
     try:
-        statements = ast.parse(source).body
+        statements = ast.parse(TransformerManager().transform_cell(source)).body
     except SyntaxError as error:  # papermill writes `time-limit = 5` as it is told
         raise InputError(f"a parameter's name must be a Python name: {error.text}") from None
-    return {
-        ast.unparse(target): statement.value
-        for statement in statements
-        if isinstance(statement, ast.Assign)
-        for target in statement.targets
-    }
+    values = {}
+    for statement in statements:
+        if isinstance(statement, ast.Assign):
+            values[ast.unparse(statement.targets[0])] = statement.value
+        elif isinstance(statement, ast.AnnAssign) and statement.value:
+            values[ast.unparse(statement.target)] = statement.value
+    return values
 
 
 def declared(source: str) -> dict[str, Any]:
@@ -73,10 +77,10 @@ def _like(default: Any, given: Any, name: str) -> Any:
 
 def _from_text(text: str) -> Any:
     """What text such as ``1e-4``, ``false`` or ``[1,2]`` stands for. Other text stays text."""
-    for read in (int, float, yaml.safe_load):
+    for read in (ast.literal_eval, lambda text: yaml.load(text, Loader)):
         try:
             value = read(text)
-        except (ValueError, yaml.YAMLError):
+        except (ValueError, TypeError, SyntaxError, yaml.YAMLError):
             continue
-        return value if isinstance(value, int | float | list | dict) else text
+        return value if isinstance(value, int | float | list | tuple | dict) else text
     return text

@@ -1,5 +1,6 @@
 """A whole run of the study: check the inputs, say what will happen, run, and say how it went."""
 
+import functools
 import math
 import sys
 from collections.abc import Sequence
@@ -10,11 +11,11 @@ from filelock import FileLock, Timeout
 
 from perishable.errors import InputError
 from perishable.export import check_folder
+from perishable.optimize.milp import gurobi
 from perishable.study.batch import Batch
 from perishable.study.cluster import Cluster
 from perishable.study.folders import shipped_root, study_root
 from perishable.study.jobs import REPORT, plan_jobs
-from perishable.study.licence import full_gurobi_problem
 from perishable.study.manifest import describe_run
 from perishable.study.outputs import Outputs
 from perishable.study.pool import Pool
@@ -23,6 +24,7 @@ from perishable.study.store import Store
 from perishable.study.task import Task
 
 REPORT_FILES = ("report.md", "report.html")
+THESIS_MODEL_SIZE = 14_000  # variables in the base case, roughly
 
 
 def reproduce(
@@ -65,7 +67,8 @@ def reproduce(
 
 
 def _require_full_gurobi(profile: Profile, cluster: Cluster | None) -> None:
-    problems = cluster.on_every_worker(full_gurobi_problem) if cluster else [full_gurobi_problem()]
+    ask = functools.partial(gurobi.obstacle, THESIS_MODEL_SIZE)
+    problems = cluster.on_every_worker(ask) if cluster else [ask()]
     if problem := next(filter(None, problems), None):
         raise InputError(
             f"the {profile.name} profile needs a full Gurobi licence, but {problem}. "
