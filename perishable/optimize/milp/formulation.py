@@ -5,6 +5,8 @@ Arrays run over retailer i, age m and day t, in that order; the warehouse j has 
 Day t of a retailer's Y, Q and Iout is the day on which the delivery goes on sale.
 """
 
+# ruff: noqa: SIM300 (each relation keeps the sides that the thesis gives it)
+
 from dataclasses import dataclass
 
 import numpy as np

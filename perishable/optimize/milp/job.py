@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+POLL_SECONDS = 0.05
+
 
 @dataclass(frozen=True)
 class Job:
@@ -17,6 +19,7 @@ class Job:
     threads: int = 1  # Gurobi's; HiGHS searches its tree on one
     start: tuple[np.ndarray, np.ndarray] | None = None  # columns, and their values
     parameters: Mapping[str, object] = field(default_factory=dict)  # under the solver's own names
+    own_process: bool = False  # HiGHS then stops at once when told to, but starts more slowly
     on_solution: Callable[[np.ndarray], None] | None = None
     on_bound: Callable[[float], None] | None = None
     should_stop: Callable[[], bool] | None = None
@@ -24,7 +27,7 @@ class Job:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    status: str  # optimal (to the gap), infeasible, unbounded or stopped
+    status: str  # optimal (to the gap), infeasible, unbounded, stopped or crashed
     values: np.ndarray | None = None  # None when there is no feasible solution
     objective: float = math.inf
     bound: float = -math.inf

@@ -1,12 +1,17 @@
 """Branch and bound on the whole horizon, from no starting plan."""
 
+import contextlib
+
 import numpy as np
 
 from perishable.errors import RuleError
 from perishable.optimize.milp.formulation import formulate
 from perishable.optimize.milp.job import Job
 from perishable.optimize.milp.solvers import choose_solver, solve_program
-from perishable.optimize.search import Search
+from perishable.optimize.search import BOUND_TOLERANCE, Search
+
+# Up to this many variables HiGHS answers Ctrl-C soon enough from a thread.
+MOST_IN_THREAD = 2_500
 
 
 def run(search: Search) -> None:
@@ -15,22 +20,41 @@ def run(search: Search) -> None:
     search.solver, reason = choose_solver(options.solver, model.program)
     if reason:
         search.notes.append(reason)
+    if model.big_m.assumed is not None:
+        search.notes.append(
+            "Spare units cost so little here that no limit on orders can be proved. The bound "
+            f"holds for plans that keep within a ceiling of {model.big_m.assumed:,} units an order."
+        )
 
     def offer(solution: np.ndarray) -> None:
-        try:
+        # A solver's tolerances can let units leak past a big-M. The replay then refuses the plan.
+        with contextlib.suppress(RuleError):
             search.offer(model.plan(solution))
-        except RuleError:
-            pass
 
     job = Job(
         gap=options.gap,
         seconds=search.seconds_left,
         threads=options.threads,
+        own_process=len(model.program.cost) > MOST_IN_THREAD,
         on_solution=offer,
         on_bound=search.prove,
         should_stop=lambda: search.finished,
     )
-    answer = solve_program(model.program, search.solver, job)
+    try:
+        answer = solve_program(model.program, search.solver, job)
+    except KeyboardInterrupt:
+        search.interrupted = True
+        return
     if answer.values is not None:
         offer(answer.values)
     search.prove(answer.bound)
+
+    if answer.status == "crashed":
+        search.notes.append("HiGHS ended without an answer, perhaps for want of memory.")
+    elif not search.must_stop and search.gap > options.gap + BOUND_TOLERANCE:
+        search.notes.append(
+            "The solver stopped short of the gap: at quantities this large its tolerances accept "
+            "plans that break the rules. Count demand in larger units, or use another method."
+        )
+    elif answer.status == "optimal" and answer.bound >= search.cost * (1 - BOUND_TOLERANCE):
+        search.prove(search.cost)  # what is left is the solver's rounding

@@ -1,6 +1,6 @@
 """A mixed-integer linear program in matrix form, which either solver can take."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from perishable.optimize.milp.linear import Linear, Relation
 
 @dataclass(frozen=True)
 class Family:
-    """Variables or constraints that share a name. ``first`` is the label of index 0 on each axis."""
+    """Variables or constraints that share a name. ``first`` labels index 0 of each axis."""
 
     name: str
     present: np.ndarray
@@ -31,24 +31,20 @@ class Family:
         return [f"{self.name}[{','.join(map(str, label))}]" for label in labels]
 
 
-def _empty(dtype: type = float) -> np.ndarray:
-    return field(default_factory=lambda: np.zeros(0, dtype=dtype))
-
-
-@dataclass(eq=False, repr=False)
 class Program:
-    """Minimise ``cost · x + offset`` with ``matrix · x`` (senses) ``rhs``, ``lower ≤ x ≤ upper``."""
+    """Minimise ``cost · x + offset`` between ``lower`` and ``upper``, subject to the rows."""
 
-    cost: np.ndarray = _empty()
-    lower: np.ndarray = _empty()
-    upper: np.ndarray = _empty()
-    integer: np.ndarray = _empty(bool)
-    rhs: np.ndarray = _empty()
-    senses: np.ndarray = _empty(str)
-    offset: float = 0.0
-    columns: dict[str, Family] = field(default_factory=dict)
-    rows: dict[str, Family] = field(default_factory=dict)
-    _entries: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = field(default_factory=list)
+    def __init__(self) -> None:
+        self.cost = np.zeros(0)
+        self.offset = 0.0
+        self.lower = np.zeros(0)
+        self.upper = np.zeros(0)
+        self.integer = np.zeros(0, dtype=bool)
+        self.senses = np.zeros(0, dtype=str)  # <, > or =, between ``matrix() @ x`` and ``rhs``
+        self.rhs = np.zeros(0)
+        self.columns: dict[str, Family] = {}
+        self.rows: dict[str, Family] = {}
+        self._entries: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
 
     def variables(
         self,

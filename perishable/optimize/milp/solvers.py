@@ -6,12 +6,11 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 from perishable import checks
 from perishable.errors import InputError
-from perishable.optimize.milp import gurobi, highs
-from perishable.optimize.milp.job import Answer, Job
+from perishable.optimize.milp import gurobi, highs, highs_process
+from perishable.optimize.milp.job import POLL_SECONDS, Answer, Job
 from perishable.optimize.milp.program import Program
 
 SOLVERS = ("auto", "gurobi", "highs")
-POLL_SECONDS = 0.05
 
 
 def choose_solver(asked: str, program: Program) -> tuple[str, str | None]:
@@ -31,6 +30,8 @@ def choose_solver(asked: str, program: Program) -> tuple[str, str | None]:
 def solve_program(program: Program, solver: str = "highs", job: Job | None = None) -> Answer:
     """Solve on ``gurobi`` or ``highs``. Any number of threads may call this at once."""
     job = job or Job()
+    if solver == "highs" and job.own_process:
+        return highs_process.solve(program, job)
     cancelled = threading.Event()
     asked = job.should_stop
     job = dataclasses.replace(

@@ -48,7 +48,7 @@ class Variables:
 
 
 def declare(program: Program, scenario: Scenario, big_m: BigM, strong: bool) -> Variables:
-    # Under ``level`` nothing ages in the warehouse, so the strong formulation leaves those ages out.
+    # Under ``level`` nothing ages in the warehouse, so ``strong`` leaves those ages out.
     ages = 1 if strong and scenario.ordering == "level" else scenario.shipping_ages
     shape = (len(scenario.retailers), ages, scenario.periods)
     return Variables(
