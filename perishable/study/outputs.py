@@ -42,7 +42,6 @@ class Outputs:
             table = pd.read_csv(
                 self.table_path(notebook, name),
                 encoding="utf-8-sig",
-                float_precision="round_trip",
                 keep_default_na=False,  # "None" and "NA" may be names
                 na_values=[""],
             )
