@@ -1,0 +1,152 @@
+"""The tables and plots that the notebooks of the study share."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+from IPython.display import HTML, Markdown
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from perishable.optimize.result import Result
+from perishable.study import Notebook, Runs
+from perishable.study.report import beside, published
+from perishable.study.report.counterparts import TABLES, saved_as
+from perishable.study.report.intervals import confidence
+from perishable.study.report.stops import Stop, at_end
+from perishable.theme import PALETTE
+
+OURS, THEIRS = PALETTE[:2]
+METHODS = (OURS, PALETTE[2])  # branch and bound, and the decomposition
+
+
+def table(study: Notebook, number: str, ours: Runs | Sequence[Stop | None]) -> HTML:
+    """Save the counterpart of a published table, and show the two together."""
+    if isinstance(ours, Runs):
+        name = scenario_of(number)
+        ours = [at_end(run.result) for run in ours if run.name == name]
+    figures = study.save_table(saved_as(number), beside.tidy(number, ours))
+    caption = f"<p><b>{published.label(number)}.</b> {published.title(number)}</p>"
+    return HTML(caption + beside.wide(figures).to_html())
+
+
+def findings(study: Notebook, *sentences: str) -> Markdown:
+    """Show a notebook's conclusions, and save them for the report."""
+    study.save_table("findings", pd.DataFrame({"finding": sentences}))
+    return Markdown("\n".join(f"- {sentence}" for sentence in sentences))
+
+
+def change(before: float, after: float, form: str) -> str:
+    """Words for a change, so that a conclusion follows its numbers.
+
+    >>> change(0.95, 0.99, ".0%")
+    'rises from 95% to 99%'
+    """
+    old, new = format(before, form), format(after, form)
+    if old == new:
+        return f"stays at {old}"
+    return f"{'rises' if after > before else 'falls'} from {old} to {new}"
+
+
+def setup(runs: Runs, published_periods: int) -> str:
+    """How branch and bound was run, and whether its horizon is shorter than the thesis's."""
+    run = next(iter(runs))
+    periods, limit = run.scenario.periods, run.options.get("time_limit")
+    horizon = f"T = {periods}"
+    if periods < published_periods:
+        horizon = f"Scaled down to {horizon} from the published {published_periods}"
+    return (
+        f"{horizon}: the {run.options['formulation']} formulation on {run.result.solver}, "
+        f"{f'at most {limit:,g} s a run' if limit else 'no time limit'}, seeds: {len(runs.seeds)}."
+    )
+
+
+def scenario_of(number: str) -> str:
+    sample = TABLES[number].sample
+    assert sample is not None, "a table of settings has no scenario"
+    return sample.scenario
+
+
+def means(solves: pd.DataFrame) -> pd.DataFrame:
+    """Each measure by scenario, as a mean over the seeds."""
+    return solves.groupby("scenario", sort=False)[["lower_bound", *published.MEASURES]].mean()
+
+
+def summary(solves: pd.DataFrame) -> pd.DataFrame:
+    """``means`` as text, with a confidence interval wherever there are several seeds."""
+    rows = {}
+    for name, group in solves.groupby("scenario", sort=False):
+        rows[name] = {"seeds": str(len(group))}
+        for measure, (printed, factor) in published.MEASURES.items():
+            heading, decimals = beside.HEADINGS[printed]
+            mean = confidence(factor * group[measure])
+            rows[name][heading] = beside.plus_minus(mean.mean, mean.high, decimals)
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def plot_beside(
+    solves: pd.DataFrame,
+    numbers: Sequence[str] | Mapping[str, str],
+    measures: Sequence[str],
+    xlabel: str,
+    ticks: Sequence[object] | None = None,
+    published_days: int | None = None,
+) -> Figure:
+    """A panel for each measure: our scenarios beside the tables that they answer.
+
+    ``numbers`` lists those tables, or maps each to its name in the ``scenario`` column. Our bars
+    are confidence intervals. A published cost has a bar down to its bound. For costs a day in
+    ``solves``, give the ``published_days`` to divide the published ones by.
+    """
+    names = numbers if isinstance(numbers, Mapping) else {n: scenario_of(n) for n in numbers}
+    figure, axes = pyplot.subplots(
+        1, len(measures), figsize=(2 + 3 * len(measures), 3.6), squeeze=False
+    )
+    for ax, measure in zip(axes[0], measures, strict=True):
+        printed, factor = published.MEASURES[measure]
+        for x, (number, name) in enumerate(names.items()):
+            theirs = factor * published.runs(number).mean()
+            theirs[["total_cost", "lower_bound"]] /= published_days or 1
+            below = theirs["lower_bound" if measure == "total_cost" else measure]
+            ax.plot([x - 0.12] * 2, [below, theirs[measure]], color=THEIRS)
+            ax.plot(x - 0.12, theirs[measure], "s", color=THEIRS, label="published")
+            ours = confidence(factor * solves.loc[solves["scenario"] == name, measure])
+            ax.plot([x + 0.12] * 2, [ours.low, ours.high], color=OURS)
+            ax.plot(x + 0.12, ours.mean, "o", color=OURS, label="ours")
+            if ours.size == 0:
+                place = ax.get_xaxis_transform()
+                ax.text(
+                    x + 0.15,
+                    0.5,
+                    "not reached",
+                    transform=place,
+                    color=OURS,
+                    rotation=90,
+                    va="center",
+                )
+        ax.set_xticks(range(len(names)), [str(tick) for tick in ticks or names.values()])
+        ax.set(xlabel=xlabel, ylabel=beside.HEADINGS[printed][0], xlim=(-0.5, len(names) - 0.5))
+        if published_days and measure == "total_cost":
+            ax.set_ylabel("cost (€ a day)")
+        ax.xaxis.grid(False)
+    handles, labels = axes[0, 0].get_legend_handles_labels()
+    figure.legend(handles[:2], labels[:2], loc="outside upper right", ncols=2, frameon=False)
+    return figure
+
+
+def plot_traces(results: Mapping[str, Result], ax: Axes | None = None) -> Axes:
+    """The plan (solid) and the bound (dashed) of two methods on one scenario, over time."""
+    ax = ax or pyplot.subplots()[1]
+    for (name, result), colour in zip(results.items(), METHODS, strict=True):
+        trace = result.trace
+        if not trace.empty:
+            trace = pd.concat([trace, trace.tail(1).assign(seconds=result.seconds)])
+        for column, what, style in [("total_cost", "plan", "-"), ("lower_bound", "bound", "--")]:
+            missing = "" if trace[column].notna().any() else " (not reached)"
+            label = f"{name}: {what}{missing}"
+            ax.step(trace["seconds"], trace[column], style, where="post", color=colour, label=label)
+            ax.plot(trace["seconds"].tail(1), trace[column].tail(1), ".", color=colour)
+    best = min(result.total_cost for result in results.values())
+    ax.set(xscale="log", xlabel="time (s)", ylabel="cost (€)", ylim=(0.75 * best, 1.3 * best))
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return ax
