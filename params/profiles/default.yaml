@@ -3,4 +3,17 @@ description: >-
   a shorter horizon with shorter limits.
 defaults: {seeds: 1, solve: {gap: 0.01}}
 grids:
+  # Branch and bound, scaled down. HiGHS needs the strong formulation to find plans this soon.
+  4_1_1_optimality_gaps:
+    changes: {periods: 20}
+    solve: {formulation: strong, solver: highs, time_limit: 8}
+  4_1_1_longer_horizon:
+    changes: {periods: 30}
+    solve: {formulation: strong, solver: highs, time_limit: 20}
+  4_1_2_time_limits:
+    changes: {periods: 20}
+    solve: {formulation: strong, solver: highs, time_limit: 24}
+  4_1_2_difficulty:
+    changes: {periods: 15}
+    solve: {formulation: strong, solver: highs, time_limit: 2}
 notebooks:

@@ -36,7 +36,7 @@ def tidy(table: str, stops: Sequence[Stop | None]) -> pd.DataFrame:
     A stop that was not reached is None. Where the table has a column for each run, ``stops`` fill
     those columns in order.
     """
-    ours = [stop and _as_printed(stop) for stop in stops]
+    ours = [None if stop is None else _as_printed(stop) for stop in stops]
     columns = [str(column) for column in published.tables()[table]["columns"]]
     by_run = "1" not in columns
     rows = []

@@ -42,7 +42,7 @@ def title(table: str) -> str:
 def printed(table: str) -> dict[tuple[str, str], float]:
     """The figures of a table of results by (measure, column), in its own units."""
     columns = tables()[table]["columns"]
-    figures = {}
+    figures: dict[tuple[str, str], float] = {}
     for measure, row in tables()[table]["rows"].items():
         cells = zip(columns, row, strict=True) if isinstance(row, list) else [(WHOLE, row)]
         figures |= {(measure, str(column)): float(value) for column, value in cells}
