@@ -47,11 +47,7 @@ def simulate(
     81.5
     """
     settings, notes = scenario.simulation, []
-    if settings.warm_up >= scenario.periods:
-        raise InputError(
-            f"simulation.warm_up must be below the {scenario.periods:,} days that are simulated, "
-            f"not {settings.warm_up:,}"
-        )
+    check_warm_up(scenario)
     if replications is None:
         replications = settings.replications
     else:
@@ -87,6 +83,14 @@ def simulate(
             engine.run(chain, ordering, state, block, days, counts, done, False)
         done += len(block)
     return Simulation(scenario, replications, tuple(notes), counts[:batches], first_run)
+
+
+def check_warm_up(scenario: Scenario) -> None:
+    if scenario.simulation.warm_up >= scenario.periods:
+        raise InputError(
+            f"simulation.warm_up must be below the {scenario.periods:,} days that are simulated, "
+            f"not {scenario.simulation.warm_up:,}"
+        )
 
 
 def run_by_day(chain: Chain, ordering: Ordering, demand: Units) -> Floats:
