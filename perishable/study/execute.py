@@ -105,6 +105,7 @@ def _tidy(notebook: nbformat.NotebookNode, folders: list[Path]) -> None:
         if cell.metadata.get("tags") == []:
             del cell.metadata["tags"]
         for output in cell.get("outputs", ()):
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
             if output.output_type == "error":
                 output.evalue = without_paths(output.evalue, folders)
                 output.traceback = [without_paths(line, folders) for line in output.traceback]
