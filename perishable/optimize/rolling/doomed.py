@@ -1,0 +1,47 @@
+"""The cost of units that are never sold, and the rent at which they serve as ballast."""
+
+import numpy as np
+
+from perishable.optimize.rolling.retailers import Paths
+from perishable.optimize.rolling.shelves import UNIT, Floats, Shelves, doomed_cost
+
+
+class Doomed:
+    """Units that reach a retailer and are never sold, by the purchase that they come from.
+
+    Purchase n was made on day n − (ages − 1): the first few are the warehouse's opening stock.
+    """
+
+    def __init__(self, shelves: Shelves, ages: int) -> None:
+        days = shelves.cumulative.shape[1] - 1
+        bought = np.arange(1 - ages, days)[:, None]
+        self.arrival = bought + np.arange(ages)  # [purchase, age at shipping − 1]
+        self.last_day = bought[:, 0] + shelves.life - 1
+        within = (self.arrival >= 0) & (self.arrival < days)
+        self.cost = np.array(  # [retailer, purchase, age at shipping − 1]
+            [
+                own[UNIT] + doomed_cost(own, self.arrival, self.last_day[:, None], days)
+                for own in shelves.costs[:-1]
+            ]
+        )
+        self.cost[:, ~within] = np.inf
+        # As ballast, a unit helps only when the demand up to its last day is below the mark.
+        self.useful_mornings = np.zeros(self.cost.shape[:2])
+        demand = shelves.cumulative
+        until = demand[:, np.minimum(self.last_day + 1, days)]
+        for early in range(shelves.life - 1):
+            morning = self.last_day - early
+            day = morning.clip(0, days - 1)
+            helps = until - demand[:, day] < shelves.skip_from[:, day]
+            self.useful_mornings += helps & (morning > 0) & (morning < days)
+        self.useful_mornings = self.useful_mornings.clip(1)
+
+    def rent(self, cost: Floats) -> Floats:
+        """Spread ``cost[retailer, purchase]`` so that no unit pays more than that in all."""
+        rent = np.full((len(cost), self.last_day[-1] + 1), np.inf)
+        rent[:, self.last_day] = cost.clip(0) / self.useful_mornings
+        return rent
+
+    def units(self, paths: Paths) -> Floats:
+        """The ballast of the paths as units, by ``[retailer, purchase]``."""
+        return paths.ballast[:, self.last_day] / self.useful_mornings

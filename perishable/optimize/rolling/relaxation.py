@@ -1,0 +1,104 @@
+"""Climb to good prices for one choice of reorder levels, and turn those prices into plans."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from perishable.optimize.rolling.beam import beam_search
+from perishable.optimize.rolling.flexible_prices import FlexiblePrices, order_patterns
+from perishable.optimize.rolling.level_prices import LevelPrices
+from perishable.optimize.rolling.retailers import cheapest_paths, steps_per_pass
+from perishable.optimize.rolling.shelves import build_shelves
+from perishable.optimize.search import Search
+
+# Work is counted in steps, not seconds, so that the result never depends on the machine's load.
+MOST_STEPS_A_ROUND = 4e9
+MOST_BEAM_STEPS = 4e9
+MOST_VALUES = 3e7
+MOST_QUANTITIES = 12
+PASSES_PER_REPORT = 20
+
+
+class Round(NamedTuple):
+    passes: int
+    first_step: float
+    last_step: float
+    width: int
+    memory: int = 1
+
+
+class Relaxation:
+    """With a level of None, its bound holds for every value of that level, but it cannot plan."""
+
+    def __init__(self, search: Search, levels: Sequence[int | None]) -> None:
+        self.search, self.levels = search, levels
+        self.shelves = build_shelves(search.scenario, levels)
+        self.prices: FlexiblePrices | LevelPrices | None = None
+        self.bound, self.cost = -math.inf, math.inf
+
+    def climb(self, effort: Round, on_bound: Callable[[float], None]) -> None:
+        search = self.search
+        prices = self.prices = self._prices_for(effort)
+        _, patterns, ages = prices.quote()[0].unit.shape
+        affordable = MOST_STEPS_A_ROUND // steps_per_pass(self.shelves, patterns, ages)
+        passes = int(max(1, min(effort.passes, affordable)))
+        for count, step in enumerate(np.geomspace(effort.first_step, effort.last_step, passes)):
+            quote, constant = prices.quote()
+            paths = cheapest_paths(search, self.shelves, quote)
+            if constant + paths.costs.sum() > self.bound:
+                self.bound, self.guide = constant + paths.costs.sum(), (quote, paths.values)
+            if count % PASSES_PER_REPORT == 0 or count == passes - 1:
+                on_bound(self.bound)
+            prices.move(paths, step)
+
+    def plan(self, width: int) -> None:
+        """Offer the best plans that a beam finds. Under ``level``, walk Q downhill first."""
+        shelves = self.shelves
+        steps = shelves.rows * (shelves.life + 30)
+        memory = shelves.first.size + shelves.width * shelves.life * 8
+        width = int(max(2, min(width, MOST_BEAM_STEPS // steps, MOST_VALUES // memory)))
+        if not isinstance(self.prices, LevelPrices):
+            self._try(None, width)
+            return
+        quantity = max(0, round(self.prices.quantity))
+        costs = {quantity: self._try(quantity, width)}
+        cut = max(1, quantity // 100)
+        while costs[quantity] == math.inf:  # dead ends; Q = 0 has none
+            quantity, cut = max(0, quantity - cut), 2 * cut
+            costs[quantity] = self._try(quantity, width)
+        stride = max(1, quantity // 400)
+        while not self.search.finished and len(costs) < MOST_QUANTITIES:
+            best = min(costs, key=costs.__getitem__)
+            untried = [q for q in (best - stride, best + stride) if q >= 0 and q not in costs]
+            if not untried:
+                break
+            costs[untried[0]] = self._try(untried[0], width)
+
+    def _try(self, quantity: int | None, width: int) -> float:
+        levels = [level or 0 for level in self.levels]
+        plan = beam_search(self.search, self.shelves, *self.guide, levels, quantity, width)
+        cost = math.inf if plan is None else self.search.offer(plan)
+        self.cost = min(self.cost, cost)
+        return cost
+
+    def _prices_for(self, effort: Round) -> FlexiblePrices | LevelPrices:
+        scenario = self.search.scenario
+        if scenario.ordering == "level":
+            return self.prices or LevelPrices(scenario, self.shelves)
+        ages, memory = scenario.shipping_ages, 1
+        # Beyond a cycle of the warehouse and two days more, a longer memory gains next to nothing.
+        while memory < min(effort.memory, ages + 2):
+            patterns = len(order_patterns(memory + 1, ages))
+            steps = steps_per_pass(self.shelves, patterns, ages) * max(effort.passes, 40)
+            values = patterns * max(self.shelves.rows, scenario.periods * ages * 8)
+            if steps > MOST_STEPS_A_ROUND or values > MOST_VALUES:
+                break
+            memory += 1
+        if isinstance(self.prices, FlexiblePrices) and self.prices.memory >= memory:
+            return self.prices
+        prices = FlexiblePrices(scenario, self.shelves, self.levels[-1], memory)
+        if isinstance(self.prices, FlexiblePrices):
+            prices.start_from(self.prices)
+        return prices
