@@ -76,7 +76,7 @@ def plot_orders(
     edges, means = _over_days(ax, ledger, series)
     styles: list[dict[str, Any]] = [
         {"fill": True, "color": PALETTE[0], "alpha": 0.45, "lw": 0},
-        {"baseline": None, "color": "0.15", "lw": 1},
+        {"baseline": None, "color": "0.15", "lw": 1, "zorder": 3},
         {"baseline": None, "color": PALETTE[1], "lw": 1.5},
     ]
     for (label, units), style in zip(means.items(), styles, strict=False):
@@ -114,7 +114,8 @@ def plot_service(result: Any, ax: Axes | None = None) -> Axes:
             x=kpis[column].to_numpy(), y=rows, color=colour, marker=marker, s=70, label=label, ax=ax
         )
     span = max(1 - kpis[list(rates)].min(axis=None), 0.05)
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     ax.set(title=f"Service{shown}", xlabel="share served in full")
     ax.set_xlim(1 - 1.08 * span, 1 + 0.04 * span)
     return _name_rows(ax, kpis.index, grid=True)
@@ -128,8 +129,8 @@ def plot_trace(result: Result | pd.DataFrame, ax: Axes | None = None) -> Axes:
         ("total_cost", "best plan", PALETTE[0]),
         ("lower_bound", "lower bound", PALETTE[1]),
     ]:
-        style = {"drawstyle": "steps-post", "marker": "o", "markevery": [-1] if len(trace) else []}
-        ax.plot(trace["seconds"], trace[column], color=colour, label=label, **style)
+        ax.step(trace["seconds"], trace[column], where="post", color=colour, label=label)
+        ax.plot(trace["seconds"].tail(1), trace[column].tail(1), "o", color=colour)
     if trace["total_cost"].notna().any():
         # First plans and bounds are far out, and would flatten the part that matters.
         cost, bound = trace[["total_cost", "lower_bound"]].iloc[-1]
@@ -172,15 +173,17 @@ def _ledger(result: Result | Ledger) -> Ledger:
 
 def _rows(ledger: Ledger, location: str | None) -> tuple[slice, str]:
     names = [*ledger.scenario.retailer_names, "warehouse"]
-    if location is None:
-        return slice(-1), "all retailers" if len(names) > 2 else _label(names[0])
-    if str(location) not in names:
+    if location is None and len(names) > 2:
+        return slice(-1), "all retailers"
+    name = names[0] if location is None else str(location)
+    if name not in names:
         raise InputError(
             f"location must be warehouse or a retailer's name, such as {names[0]!r}, "
             f"not {location!r}.{checks.suggestion(location, names)}"
         )
-    row = names.index(str(location))
-    return slice(row, row + 1), "the warehouse" if location == "warehouse" else _label(location)
+    row = names.index(name)
+    prefix = "the " if name == "warehouse" else "retailer " if name.isdecimal() else ""
+    return slice(row, row + 1), prefix + _label(name)
 
 
 def _label(name: object) -> str:
@@ -198,7 +201,7 @@ def _over_days(
     starts = np.arange(0, len(days), step)
     if isinstance(days, pd.DatetimeIndex):
         centres = mdates.date2num(days)
-        locator = mdates.AutoDateLocator(minticks=3, maxticks=8) if len(days) > 7 else None
+        locator = mdates.AutoDateLocator(minticks=3, maxticks=8) if len(days) > 120 else None
         ax.xaxis.set_major_locator(locator or MaxNLocator(7, integer=True, min_n_ticks=1))
         ax.xaxis.set_major_formatter(
             mdates.ConciseDateFormatter(locator) if locator else mdates.DateFormatter("%d %b\n%Y")

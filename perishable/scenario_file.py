@@ -11,7 +11,7 @@ import yaml
 
 from perishable import limits
 from perishable.errors import InputError
-from perishable.text_file import decode, read_bytes
+from perishable.text_file import decode, looks_garbled, read_bytes
 
 MAX_DEPTH = 50
 TAG = "tag:yaml.org,2002:"
@@ -44,12 +44,15 @@ def read_yaml(path: str | os.PathLike[str]) -> Any:
     """The plain data in a YAML or JSON file, or None if it holds nothing."""
     path = Path(path)
     content = read_bytes(path)
+    note = None
     try:
         text, note = decode(content)
         data = _parse(text)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    if note and not json.dumps(data, ensure_ascii=False, default=str).isascii():
+        raise InputError(f"{path}: {error}" + (f" ({note})" if note else "")) from None
+    if note and not (values := str(data)).isascii():  # an accent in a comment does not matter
+        if looks_garbled(values):
+            raise InputError(f"{path}: {note}. Save the file as UTF-8")
         logging.getLogger(__name__).warning("note: %s: %s", path, note)
     return data
 
@@ -62,7 +65,7 @@ def _parse(text: str) -> Any:
     # Text pasted from a page or a word processor brings these along.
     text = text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{ZERO WIDTH SPACE}", "")
     if text.lstrip().startswith("{"):
-        text = text.replace("\t", " ")
+        text = re.sub(r"(?m)^( *)//", r"\1#", text.replace("\t", " "))
     try:
         _check_structure(text)
         return yaml.load(text, Loader)
@@ -70,7 +73,8 @@ def _parse(text: str) -> Any:
         raise InputError(_explain(error, text)) from None
     except InputError:
         raise
-    except (yaml.YAMLError, ValueError) as error:
+    except (yaml.YAMLError, ValueError, LookupError, AttributeError) as error:
+        # The last three come from a tag that does not fit its value, as in !!bool 7.
         raise InputError(f"not valid YAML or JSON: {str(error).splitlines()[0]}") from None
 
 
@@ -87,7 +91,7 @@ def _check_structure(text: str) -> None:
     sizes: dict[str | None, int] = {}
     opened: list[tuple[Any, int, list[Any]]] = []  # a collection's event, start and children
     for event in yaml.parse(text, Loader):
-        line = event.start_mark.line + 1
+        line = event.start_mark.line + 1 if event.start_mark else 1
         if isinstance(event, yaml.NodeEvent) and opened:
             opened[-1][2].append(event if isinstance(opened[-1][0], yaml.MappingStartEvent) else 0)
         if isinstance(event, yaml.AliasEvent):

@@ -38,23 +38,46 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None
     """The text, with plain line ends, and a note if its encoding had to be assumed."""
     marked = next((name for mark, name in MARKS.items() if content.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(content)
-    assumed = False
     try:
-        text = content.decode(known or "utf-8")
+        text, assumed = content.decode(known or "utf-8"), None
     except LookupError:
         raise InputError(f"encoding must be a name such as cp1250, not {encoding!r}") from None
     except UnicodeError:
-        if known:
+        if known and not content.startswith(codecs.BOM_UTF8):
             raise InputError(f"this is not valid {known} text. Save it again as UTF-8") from None
-        text, assumed = content.decode(FALLBACK, errors="replace"), True
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")  # joined files; DOS's end-of-file mark
-    if re.search(r"[\0-\x08]", text):
+        text, assumed = _from_code_page(content)
+    if re.search(r"[\0-\x08]" if assumed else r"[\x01-\x08]", text):
         raise InputError("this is not a text file")
-    if assumed and (word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)):
-        line = text.count("\n", 0, word.start()) + 1
-        return text, f"not UTF-8, so read as {FALLBACK}, which gives {word[0]!r} on line {line}"
-    return text, None
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Marks of joined files, padding of fixed-width exports, and DOS's end of file.
+    return re.sub("[\ufeff\0\x1a]", "", text), assumed
+
+
+def looks_garbled(text: str) -> bool:
+    """Whether text read as Windows-1252 is in another script: no Western word looks like this."""
+    return bool(re.search(r"[^\0-\x7f\xa0]{4}|\ufffd", text))
+
+
+def _from_code_page(content: bytes) -> tuple[str, str]:
+    """Text that is not UTF-8, or that is but for stray bytes, and a note that shows the effect."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if 2 * len(stray.findall(text)) > len(re.findall(r"[^\0-\x7f]", text)):
+        text = content.decode("ascii", errors="surrogateescape")
+    first = next(stray.finditer(text)).start()
+    text = text.translate({0xDC00 + byte: _western(byte) for byte in range(0x80, 0x100)})
+    start, end = max(first - 20, 0), first + 20
+    before, after = (
+        re.split(r"\W", text[start:first])[-1],
+        re.split(r"\W", text[first + 1 : end])[0],
+    )
+    line = text.count("\n", 0, first) + 1
+    word = before + text[first] + after
+    return text, f"line {line} is not UTF-8; as {FALLBACK} it has {word!r}"
+
+
+def _western(byte: int) -> str:
+    return bytes([byte]).decode(FALLBACK, errors="replace")
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

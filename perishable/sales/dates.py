@@ -21,6 +21,7 @@ FILLERS = {"st", "nd", "rd", "th", "of", "de", "er", "den", "r", "年", "月", "
 TIME = re.compile(
     r"(t|,? )\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?(z|utc|gmt|[a-z]{2,3}t)? ?([-+][\d:]+)?"
 )
+DAY_FIRST = re.compile(r"\d+\.\d+\.|\d+\W*[^\W\d]{3}")  # 01.02.2024 and 01-Feb-24
 COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)")
 
 
@@ -110,12 +111,16 @@ def read_dates(table: Table, cells: Sequence[str], place: Callable[[int], str]) 
         return np.array(next(iter(days)))[codes]
 
     index = next(i for i, each in enumerate(found) if len({each[order] for order in valid}) > 1)
-    daily = [each for each in days if max(each) - min(each) < 2 * len(set(each))]
-    if len(daily) != 1 or len(set(daily[0])) < 3:
+    daily = [each for each in days if 2 < len(set(each)) > (max(each) - min(each)) / 2]
+    if len(daily) == 1:
+        order, why = days[daily[0]], "only so do the dates follow day by day"
+    elif "dmy" in valid and DAY_FIRST.match(texts[index]):
+        order, why = "dmy", "that is usual for this spelling"
+    else:
         choices = sorted({str(date.fromordinal(found[index][order])) for order in valid})
         raise InputError(f"{cell(index)} may be {' or '.join(choices)}. Give {usage('date_order')}")
     table.note(
-        f"{cell(index)} was read as {date.fromordinal(daily[0][index])}, {ORDERS[days[daily[0]]]}: "
-        f"only so do the dates follow day by day. If that is wrong, give {usage('date_order')}"
+        f"{cell(index)} was read as {date.fromordinal(found[index][order])}, {ORDERS[order]}: "
+        f"{why}. If that is wrong, give {usage('date_order')}"
     )
-    return np.array(daily[0])[codes]
+    return np.array([each[order] for each in found])[codes]

@@ -1,5 +1,6 @@
 """Finding the table in a file: its header, below any title, and its rows, above any footer."""
 
+import re
 from collections import Counter
 from functools import lru_cache
 from itertools import islice, zip_longest
@@ -14,6 +15,7 @@ from perishable.sales.rows import SAMPLE_ROWS, Rows
 from perishable.sales.table import Table
 
 VALUES = ("date", "number")
+ERROR = re.compile(r"#[A-Z/0]+[!?]|###+|inf")  # what a spreadsheet shows for a failed formula
 
 
 @lru_cache(maxsize=2**14)
@@ -41,7 +43,8 @@ def find_table(rows: Rows, options: Options) -> Table:
     table = Table(frame, options, rows.delimiter, rows.notes, unnamed=unnamed)
     if not header:
         table.note("there is no header, so the columns are called 'column 1' and so on")
-    table.leave_out([line for line in rows.cells if line < header], "text above the header")
+    title = [line for line in rows.cells if line < header]
+    table.leave_out(title, f"text above the header {words.listed(headers, 3)}")
     if any(kind_of(name) == "text" for name in headers):
         again = [line for line, cells in body.items() if cells == headers]
         table.leave_out(again, "the header again")
@@ -76,7 +79,8 @@ def _header_line(rows: Rows, shape: list[str]) -> int:
     for line, cells in islice(rows.cells.items(), SAMPLE_ROWS):
         if _fits(cells, shape):
             break
-        above[line] = cells
+        if any(kind_of(cell) != "blank" and not ERROR.fullmatch(cell) for cell in cells):
+            above[line] = cells
     else:
         return next(iter(rows.cells))
 
@@ -113,14 +117,19 @@ def _names(headers: list[str], width: int) -> tuple[list[str], set[str]]:
 
 
 def _remarks(body: dict[int, list[str]], shape: list[str]) -> list[int]:
-    """Lines that start with #, and lines of text below the table."""
+    """Lines that start with #, a line of units below the header, and text below the table."""
 
     def is_remark(cells: list[str]) -> bool:
         pairs = zip(shape, map(kind_of, cells), strict=False)
         worded = kind_of(next(filter(None, cells))) == "text"
         return worded and not any(kind == found and kind in VALUES for kind, found in pairs)
 
-    lines = {line for line, cells in body.items() if cells[0][:1] == "#" and is_remark(cells)}
+    marked = (line for line, cells in body.items() if cells[0].startswith("#"))
+    lines = {line for line in marked if is_remark(body[line]) and not ERROR.match(body[line][0])}
+    for line, cells in islice(body.items(), 1):
+        kinds = set(map(kind_of, cells))
+        if "date" in shape and not kinds & set(VALUES):
+            lines.add(line)
     if len(shape) > 1 and set(shape) & set(VALUES):
         for line, cells in reversed(body.items()):
             if not is_remark(cells) or ("date" not in shape and all(cells) and len(cells) > 1):

@@ -102,6 +102,9 @@ def _likely_mark(table: "Table", doubtful: str, texts: list[str]) -> str | None:
     }
     if len(elsewhere) == 1:
         return elsewhere.pop()
-    if table.delimiter == "," and ("," in doubtful or all("." in text for text in texts)):
-        return "point"
-    return "comma" if table.delimiter == ";" and "." in doubtful else None
+    if table.delimiter == ",":
+        return "point" if "," in doubtful or all("." in text for text in texts) else None
+    in_hundreds = any(text.isdecimal() and len(text) == 3 for text in texts)
+    if "." in doubtful:
+        return "comma" if in_hundreds or table.delimiter == ";" else None
+    return "point" if in_hundreds else None

@@ -185,9 +185,9 @@ def _wide(table: Table, likely: list[str], free: list[str], has_days: bool) -> l
 
 
 def _is_fractional(table: Table, name: str) -> bool:
-    """Whether over half of a column's numbers have decimals, however they are read."""
+    """Whether most of a column's numbers, and more than a few, have decimals."""
     found = [each.values() for each in map(numbers.readings, table.cells[name].head(200)) if each]
-    return 2 * sum(all(value % 1 for value in values) for values in found) > len(found)
+    return sum(all(value % 1 for value in values) for values in found) > max(3, len(found) / 2)
 
 
 def _counts_up(table: Table, name: str) -> bool:

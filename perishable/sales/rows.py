@@ -17,7 +17,7 @@ from perishable import limits
 from perishable.errors import InputError
 from perishable.sales import numbers, words
 from perishable.sales.options import Options, usage
-from perishable.text_file import decode
+from perishable.text_file import decode, looks_garbled
 
 DELIMITERS = "\t;|,"  # the comma is last, and loses a tie, because numbers and titles hold commas
 SAMPLE_ROWS = 200
@@ -65,6 +65,8 @@ def _text(content: bytes, options: Options) -> Rows:
     text, note = decode(content, options.encoding)
     if re.match(r"\s*(<[!?]|<html|<table|%PDF|[\[{]\s*[\[{\"])", text, re.IGNORECASE):
         raise InputError(f"this is a web page, XML, JSON or PDF, not a table. {SAVE_AGAIN}")
+    if note and looks_garbled(text):
+        raise InputError(f"{note}. Save it as UTF-8, or give {usage('encoding')}, such as cp1251")
     delimiter = options.delimiter
     if declared := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):
         text, delimiter = text[declared.end() :], delimiter or declared[1]
