@@ -58,7 +58,7 @@ def recommend(
         for name in names
     }
     chosen = min(tuned, key=lambda name: _rank(tuned[name], target))
-    baseline = baseline_policies(history.latest_days(keys, filled, split))
+    baseline = baseline_policies(history.run_on(keys, filled, 0, split))
     tuned[BASELINE] = simulate(recent.replace(simulation=baseline))
 
     later = history.run_on(keys, scenario.demand_source, split, scenario.periods)

@@ -18,7 +18,7 @@ from perishable.simulation.policies import (
 from perishable.simulation_section import NEVER, POLICIES, Policy, lowest_value
 
 STEPS = (0.5, 0.2, 0.08, 0.03, 0.01)  # as shares of a location's mean daily demand
-MAX_SWEEPS = 4  # at each step
+MAX_SWEEPS = 6  # at each step
 MIN_GAIN = 2e-4  # a move that saves a smaller share of the cost only follows noise
 SAFETY_FACTORS = (0, 1, 2, 4)
 DAYS_OF_COVER = (1, 2, 3, 4, 6, 9, 14, 21, 35, 60, 100)
@@ -59,7 +59,7 @@ def repaired(name: str, levels: Floats) -> Floats:
     """The nearest levels that the policy allows."""
     levels = np.clip(levels, [lowest_value(name, each) for each in PARAMETERS], MAX_UNITS)
     if name == "min_max":
-        np.minimum(levels[..., REORDER_LEVEL], levels[..., LEVEL] - 1, levels[..., REORDER_LEVEL])
+        levels[..., REORDER_LEVEL] = np.minimum(levels[..., REORDER_LEVEL], levels[..., LEVEL] - 1)
     return levels
 
 

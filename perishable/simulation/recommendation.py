@@ -69,7 +69,7 @@ class Recommendation:
 
     @property
     def levels(self) -> pd.DataFrame:
-        """A row for each location and parameter, and a column for each day of delivery or dispatch."""
+        """A row for each location and parameter, and a column for each weekday."""
         settings = self.scenario.simulation
         rows = [
             (location, policy.name, parameter, *table[row].tolist())
