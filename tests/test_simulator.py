@@ -197,6 +197,7 @@ def test_no_policy_sees_the_future(policy, at_warehouse):
 
     def orders(values):
         scenario = history(values, lead_time=1, warehouse_lead_time=1, lifo_share=0.5)
+        scenario = scenario.replace(shelf_life=6, min_remaining_life=4)
         return simulate(scenario, *policies).daily["ordered"].to_numpy().reshape(30, 3)
 
     for day in (0, 7, 18):

@@ -12,6 +12,7 @@ import pandas as pd
 
 from perishable import kpis
 from perishable.errors import InputError
+from perishable.kpis import Totals
 from perishable.optimize.result import SHOWN_KPIS
 from perishable.scenario import Scenario
 from perishable.simulation import chain
@@ -140,7 +141,7 @@ class Simulation:
         }
 
     @property
-    def _totals(self) -> "kpis.Totals":
+    def _totals(self) -> Totals:
         return chain.totals_of(self._counts.sum(axis=0) / self.replications, self.days)
 
     @property

@@ -57,11 +57,12 @@ def simulate(
             notes.append("A history runs once: replications and variance_to_mean play no part.")
         replications = 1
 
+    functions: dict[int, Callable[[Observation], Any]] = {}
     if isinstance(policy, Plan | Result):
         if warehouse_policy is not None:
             raise InputError("a plan holds the warehouse's orders too: leave out warehouse_policy")
         plan = policy if isinstance(policy, Plan) else policy.ledger.plan
-        ordering, functions = _ordering_of_plan(scenario, plan), {}
+        ordering = _ordering_of_plan(scenario, plan)
         replications = replications or 1
     else:
         ordering, functions = _ordering_of_policies(scenario, policy, warehouse_policy)
