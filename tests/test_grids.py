@@ -90,7 +90,7 @@ def test_given_demand_is_solved_once_and_travels_without_its_file(root):
         ("changes: {demand: 3}", "demand must be a mapping"),
         ("solve: {timelimit: 3}", "Did you mean 'time_limit'"),
         ("solve: {method: mip}", "Did you mean 'milp'"),
-        ("solve: {gap: 5}", "gap must be a number"),
+        ("solve: {gap: 5}", "must be a number from 0 to 1"),
         ("solve: 3", "solve must be a mapping"),
         ("scenarios: {a: {perods: 3}}", "scenario 'a': unknown key 'perods'"),
         ("scenarios: {a: 3}", "scenarios.a must be a mapping"),

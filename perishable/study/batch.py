@@ -7,7 +7,6 @@ from typing import Any
 from tqdm import tqdm
 
 from perishable.study.cluster import Cluster
-from perishable.study.execute import execute
 from perishable.study.jobs import REPORT, Job
 from perishable.study.manifest import RECORDED_OF_A_RESULT, write_manifest
 from perishable.study.outputs import Outputs
@@ -16,6 +15,12 @@ from perishable.study.store import Store
 from perishable.study.task import Task, code_version, run_request
 
 POLL_SECONDS = 0.2
+
+
+def _execute(*arguments: Any) -> None:
+    from perishable.study.execute import execute  # seconds to import, so only where it is used
+
+    execute(*arguments)
 
 
 class Batch:
@@ -76,7 +81,7 @@ class Batch:
                 target = self.outputs.notebook_path(job.name)
                 context = {"name": job.name, "failures": self.failures}
                 arguments = (job.notebook, target, job.parameters, environment, context)
-                pool.submit(("notebook", job.name), execute, *arguments)
+                pool.submit(("notebook", job.name), _execute, *arguments)
 
     def _take(self, outcome: Outcome) -> None:
         if outcome.interrupted:

@@ -1,12 +1,11 @@
 """What a batch has to do: the notebooks that it runs, and the solves that each one needs."""
 
 import difflib
+import json
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-
-import nbformat
 
 from perishable import checks
 from perishable.errors import InputError
@@ -86,10 +85,13 @@ def _chosen(names: list[str], only: Sequence[str]) -> list[str]:
 def _parameters(job: Job, profile: Profile) -> dict[str, Any]:
     with errors_in(f"notebook {job.notebook.name}"):
         try:
-            cells = nbformat.read(job.notebook, as_version=4).cells
-        except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
-            raise InputError(f"cannot read it: {error}") from None
-        sources = [cell.source for cell in cells if "parameters" in cell.metadata.get("tags", ())]
+            sources = [
+                "".join(cell["source"])
+                for cell in json.loads(job.notebook.read_bytes())["cells"]
+                if "parameters" in cell["metadata"].get("tags", ())
+            ]
+        except (OSError, ValueError, LookupError, TypeError) as error:
+            raise InputError(f"cannot read it as a notebook: {error}") from None
         defaults = parameters.declared(sources[0]) if sources else {}
         given = profile.notebooks.get(job.notebook.stem, {}) | job.parameters
         if "profile" in defaults:

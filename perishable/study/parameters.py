@@ -29,7 +29,7 @@ def assignments(source: str) -> dict[str, ast.expr]:
     try:
         statements = ast.parse(TransformerManager().transform_cell(source)).body
     except SyntaxError as error:  # papermill writes `time-limit = 5` as it is told
-        raise InputError(f"a parameter's name must be a Python name: {error.text}") from None
+        raise InputError(f"cannot read the parameters at {str(error.text).strip()!r}") from None
     values = {}
     for statement in statements:
         if isinstance(statement, ast.Assign):

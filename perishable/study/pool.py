@@ -17,7 +17,7 @@ import psutil
 
 Label = tuple[str, str]
 
-ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,12 @@ class Worker:
         context = multiprocessing.get_context("spawn")
         self.pipe, other_end = context.Pipe()
         self.process = context.Process(target=_serve, args=(other_end,))
-        self.process.start()
+        # Ctrl-C is for us, who stop the workers. They inherit this, so it holds while they start.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            self.process.start()
+        finally:
+            signal.signal(signal.SIGINT, handler)
         other_end.close()
 
     def kill(self) -> None:
@@ -97,8 +102,8 @@ def _kill_with_children(process: psutil.Process) -> None:
 
 
 def _serve(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, who stops us
-    os.environ.update(dict.fromkeys(ONE_THREAD, "1"))  # the batch has a process for each core
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # not inherited on Windows
+    os.environ.update(dict.fromkeys(ONE_THREAD, "1"))  # for kernels: there is one for each core
     silence = os.open(os.devnull, os.O_WRONLY)  # kernels and solvers would garble the progress bar
     os.dup2(silence, 1)
     os.dup2(silence, 2)

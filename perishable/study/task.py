@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from perishable import checks
-from perishable.optimize.solve import solve
+from perishable.optimize.choose import METHODS
+from perishable.optimize.solve import check_options, solve
 from perishable.scenario import Scenario
 from perishable.study.folders import PACKAGE
 
@@ -40,15 +41,9 @@ def parse_options(given: object) -> dict[str, Any]:
     defaults = inspect.signature(solve).parameters
     options = {key: defaults[key].default for key in OPTIONS}
     options |= checks.section("solve", given, OPTIONS)
-    methods = ("auto", "milp", "decomposition", "rolling", "search")
-    limit = options["time_limit"]
-    return {
-        "method": checks.choice("method", options["method"], methods),
-        "formulation": checks.choice("formulation", options["formulation"], ("strong", "thesis")),
-        "solver": checks.choice("solver", options["solver"], ("auto", "gurobi", "highs")),
-        "gap": checks.number("gap", options["gap"], 0, 1),
-        "time_limit": None if limit is None else checks.number("time_limit", limit, 0, 1e9),
-    }
+    method = checks.choice("method", options.pop("method"), METHODS)
+    checked = check_options(**options, threads=1)
+    return {"method": method} | {key: getattr(checked, key) for key in options}
 
 
 @dataclass(frozen=True, eq=False)
