@@ -3,7 +3,6 @@
 import math
 import threading
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from perishable.kpis import relative_gap
@@ -38,12 +37,7 @@ class Milestone:
 class Search:
     """A method offers plans and proves bounds here, from any thread, until ``finished``."""
 
-    def __init__(
-        self,
-        scenario: Scenario,
-        options: Options,
-        on_change: Callable[["Search"], None] = lambda search: None,
-    ) -> None:
+    def __init__(self, scenario: Scenario, options: Options) -> None:
         self.scenario = scenario
         self.options = options
         self.best: Ledger | None = None
@@ -52,7 +46,6 @@ class Search:
         self.notes: list[str] = []  # for the user, shown with the result
         self.solver = "none"  # a method that calls a MILP solver names it here
         self.interrupted = False
-        self._on_change = on_change
         self._lock = threading.Lock()
         self._start = time.perf_counter()
 
@@ -77,7 +70,11 @@ class Search:
             raise ArithmeticError(f"the bound {self.bound} is above a plan that costs {self.cost}")
         self.bound = min(self.bound, self.cost)
         self.milestones.append(Milestone(self.seconds, self.cost, self.bound, plan))
-        self._on_change(self)
+
+    def snapshot(self) -> tuple[Ledger | None, float, tuple[Milestone, ...]]:
+        """The best plan, the bound and the milestones at one moment, even while a method runs."""
+        with self._lock:
+            return self.best, self.bound, tuple(self.milestones)
 
     @property
     def cost(self) -> float:

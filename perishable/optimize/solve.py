@@ -1,18 +1,26 @@
-"""Solve a scenario: pick a method, run it, and report honestly how far it got."""
+"""Solve a scenario: pick a method, watch over it, and report honestly how far it got."""
 
 import importlib
 import os
+import threading
+from concurrent.futures import Future, wait
 
+from perishable import checks
+from perishable.errors import InputError
+from perishable.kpis import relative_gap
+from perishable.optimize.choose import METHODS, choose_method
+from perishable.optimize.fallback import fallback_plan
+from perishable.optimize.progress import Progress
 from perishable.optimize.result import Result
 from perishable.optimize.search import Options, Search
+from perishable.rules import replay
 from perishable.scenario import Scenario
 
-MODULES = {
-    "milp": "milp",
-    "decomposition": "decomposition",
-    "rolling": "rolling",
-    "search": "fixed",
-}
+FORMULATIONS = ("strong", "thesis")
+SOLVERS = ("auto", "gurobi", "highs")
+WORKER_NAME = "perishable-solve"
+GRACE_SECONDS = 1.5  # for a method to hand in its last plan once it has to stop
+MOST_SECONDS = 1e9
 
 
 def solve(
@@ -26,36 +34,91 @@ def solve(
     threads: int | None = None,
     progress: bool = True,
 ) -> Result:
-    if method == "auto":
-        method = {"level": "decomposition", "flexible": "rolling", "fixed": "search"}[
-            scenario.ordering
-        ]
-    search = Search(
-        scenario, Options(gap, time_limit, solver, formulation, threads or os.cpu_count() or 1)
+    """The best plan found for known demand, with a bound on what any plan can cost.
+
+    It stops at the relative ``gap``, or when the method has done all that it can. Without a
+    ``time_limit`` (in seconds) the plan does not depend on load. Ctrl-C returns the best plan so
+    far with status ``interrupted``. ``formulation`` and ``solver`` apply where a MILP is solved.
+
+    >>> tiny = Scenario(ordering="level", demand={"values": [[3, 5], [4, 2]]})
+    >>> solve(tiny, gap=0).status
+    'optimal'
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError(
+            f"solve needs a Scenario, not {type(scenario).__name__}: "
+            "use Scenario(...), Scenario.from_file(path) or base_case()"
+        )
+    options = check_options(formulation, solver, gap, time_limit, threads)
+    search = Search(scenario, options)
+    method, why = choose_method(
+        scenario, checks.choice("method", method, METHODS), options.formulation
     )
+    search.notes.append(why)
+    _watch(search, method, Progress(search, method) if progress else None)
+    return _result(search, method)
+
+
+def check_options(
+    formulation: str, solver: str, gap: float, time_limit: float | None, threads: int | None
+) -> Options:
+    if time_limit is not None:
+        time_limit = checks.number("time_limit (seconds)", time_limit, 0, MOST_SECONDS)
+    if threads is None:
+        threads = os.cpu_count() or 1
+    return Options(
+        gap=checks.number("gap (a fraction: 0.01 is 1%)", gap, 0, 1),
+        time_limit=time_limit,
+        solver=checks.choice("solver", solver, SOLVERS),
+        formulation=checks.choice("formulation", formulation, FORMULATIONS),
+        threads=checks.whole_number("threads", threads, 1, 4096),
+    )
+
+
+def _watch(search: Search, method: str, progress: Progress | None) -> None:
+    """Run the method in a thread, so that no solver call or compilation can hold up a stop."""
+    outcome: Future[None] = Future()
+
+    def work() -> None:
+        try:
+            module = "fixed" if method == "search" else method
+            outcome.set_result(importlib.import_module(f"perishable.optimize.{module}").run(search))
+        except BaseException as error:
+            outcome.set_exception(error)
+
     try:
-        importlib.import_module(f"perishable.optimize.{MODULES[method]}").run(search)
+        threading.Thread(target=work, name=WORKER_NAME).start()
+        while not search.must_stop and not wait([outcome], timeout=0.1).done:
+            if progress:
+                progress.update()
     except KeyboardInterrupt:
         search.interrupted = True
-    assert search.best is not None
-    status = (
-        "optimal"
-        if search.gap < 1e-9
-        else "gap_reached"
-        if search.gap_reached
-        else "interrupted"
-        if search.interrupted
-        else "time_limit"
-        if search.must_stop
-        else "work_limit"
-    )
+    except BaseException:
+        search.interrupted = True
+        raise
+    finally:
+        if progress:
+            progress.clear()
+    if wait([outcome], timeout=GRACE_SECONDS).done:
+        outcome.result()
+
+
+def _result(search: Search, method: str) -> Result:
+    best, bound, milestones = search.snapshot()
+    notes = list(search.notes)
+    if best is None:
+        plan, what = fallback_plan(search.scenario)
+        best = replay(search.scenario, plan)
+        notes.append(f"The method found no plan of its own before it stopped. This one {what}.")
+    bound = min(bound, best.total_cost)
+    gap = relative_gap(best.total_cost, bound)
+    if gap <= 1e-9:
+        status = "optimal"
+    elif gap <= search.options.gap + 1e-9:
+        status = "gap_reached"
+    else:
+        status = "time_limit" if search.must_stop else "work_limit"
+    status = "interrupted" if search.interrupted else status
     return Result(
-        search.best,
-        search.bound,
-        status,
-        method,
-        search.solver,
-        search.seconds,
-        tuple(search.milestones),
-        tuple(search.notes),
+        best, bound, status, method, search.solver, search.seconds, milestones, tuple(notes)
     )

@@ -1,0 +1,81 @@
+"""Which method to use, decided from sizes alone before anything large is built."""
+
+from perishable import limits
+from perishable.errors import InputError
+from perishable.optimize.decomposition import estimate_size
+from perishable.scenario import Scenario
+
+METHODS = ("auto", "milp", "decomposition", "rolling", "search")
+ORDERINGS = {
+    "milp": ("level", "flexible", "fixed"),
+    "decomposition": ("level",),
+    "rolling": ("level", "flexible"),
+    "search": ("fixed",),
+}
+DESCRIPTIONS = {
+    "milp": "branch and bound on the whole model",
+    "decomposition": "shortest paths for the retailers, tied together by prices",
+    "rolling": "a few days at a time, with a bound from the whole horizon",
+    "search": "a search over the order quantities by simulation",
+}
+SMALL_MILP = 24  # retailer-days that branch and bound settles in a moment
+PREFERRED_GIGABYTES = 1.0
+MOST_GIGABYTES = 6.0
+MILP_BYTES = 3000  # for each retailer, day and pair of ages, in the solver's copies of the model
+
+
+def choose_method(scenario: Scenario, method: str, formulation: str) -> tuple[str, str]:
+    """The method to run and a line that says why. Refuses one that does not apply or fit."""
+    _check_limits(scenario)
+    if method == "auto":
+        if formulation != "thesis":
+            chosen, reason = _automatic(scenario)
+            return chosen, f"Method: {chosen} ({DESCRIPTIONS[chosen]}), as {reason}."
+        method = "milp"
+    if scenario.ordering not in ORDERINGS[method]:
+        problem = f"is for ordering {' or '.join(ORDERINGS[method])}, not {scenario.ordering}"
+    elif formulation == "thesis" and method != "milp":
+        raise InputError(f"formulation thesis needs method milp, not {method}")
+    elif (needed := _gigabytes(scenario, method)) > MOST_GIGABYTES:
+        about = f"about {needed:,.0f} GB" if needed < 1e4 else "far more"
+        problem = f"may use {MOST_GIGABYTES:.0f} GB of memory and would need {about} here"
+    else:
+        return method, f"Method: {method} ({DESCRIPTIONS[method]}), as asked."
+    raise InputError(f"method {method} {problem}. Use method {_automatic(scenario)[0]}")
+
+
+def _automatic(scenario: Scenario) -> tuple[str, str]:
+    if scenario.ordering == "level":
+        needed = _gigabytes(scenario, "decomposition")
+        if needed <= PREFERRED_GIGABYTES:
+            return "decomposition", f"ordering is level and the graph takes about {needed:.2f} GB"
+    if scenario.demand.size <= SMALL_MILP and scenario.shelf_life <= 7:
+        return "milp", "the model is small"
+    if scenario.ordering == "level":
+        return "rolling", f"the decomposition's graph would take over {PREFERRED_GIGABYTES:.0f} GB"
+    return (
+        "rolling" if scenario.ordering == "flexible" else "search",
+        f"ordering is {scenario.ordering}",
+    )
+
+
+def _gigabytes(scenario: Scenario, method: str) -> float:
+    if method == "decomposition":
+        return estimate_size(scenario).gigabytes
+    if method == "milp":
+        return (
+            scenario.demand.size * scenario.shelf_life * scenario.shipping_ages * MILP_BYTES / 1e9
+        )
+    return 0.0
+
+
+def _check_limits(scenario: Scenario) -> None:
+    if scenario.periods > limits.MAX_SOLVED_DAYS:
+        raise InputError(
+            f"periods must be at most {limits.MAX_SOLVED_DAYS:,} to solve, not {scenario.periods:,}"
+        )
+    if (cells := scenario.demand.size * scenario.shelf_life) > limits.MAX_SOLVED_CELLS:
+        raise InputError(
+            f"retailers × periods × shelf_life must be at most {limits.MAX_SOLVED_CELLS:,} "
+            f"to solve, not {cells:,}"
+        )

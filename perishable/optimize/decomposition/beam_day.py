@@ -1,0 +1,144 @@
+"""One day of the beam search: the retailers take their share of Q one after another."""
+
+import numpy as np
+
+from perishable.compiled import kernel
+from perishable.demand import Units
+from perishable.optimize.decomposition.graph import Costs, Graph, Nodes
+from perishable.optimize.decomposition.splits import cheapest_splits
+
+# The columns of a part-way state: the morning's state that it grew from, the units of Q still to
+# give out, its key, its state one retailer earlier, and the order of this retailer.
+MORNING, LEFT, KEY, PARENT, ORDER = range(5)
+UNIT_CODE = 0x2545F4914F6CDD1D
+
+
+@kernel
+def advance(
+    graph: Graph,
+    prices: Costs,
+    to_go: Costs,
+    codes: Units,
+    day: int,
+    quantity: int,
+    nodes: Nodes,
+    regrets: Costs,
+    width: int,
+    grain: int,
+) -> tuple[Nodes, Costs, Nodes, Nodes]:
+    """The best next mornings: their nodes and regrets, the state each came from, and its orders."""
+    count, retailers, first_arc = len(nodes), len(prices), graph.first_arc
+    splits = cheapest_splits(graph, prices, day, quantity)
+    room = max(2 * width, count) + quantity + 2
+    states, grown = np.zeros((room, 5), np.int64), np.empty((room, 5), np.int64)
+    regret, grown_regret = np.empty(room), np.empty(room)
+    parents, orders = np.empty((retailers, room), np.int32), np.empty((retailers, room), np.int32)
+    last_to_order = np.full(count, -1)
+    for state in range(count):
+        states[state, MORNING], states[state, LEFT], regret[state] = state, quantity, regrets[state]
+        for retailer in range(retailers):
+            node = nodes[state, retailer]
+            states[state, KEY] += codes[node]
+            if first_arc[node + 1] - first_arc[node] > 1:
+                last_to_order[state] = retailer
+    slots = 16
+    while slots < 2 * room:
+        slots *= 2
+    table = np.empty(slots, np.int32)
+
+    for retailer in range(retailers):
+        shared, rate = graph.surplus_from[retailer, day], graph.surplus_cost[retailer, day]
+        table[:] = -1
+        size, limit = 0, np.inf
+        for state in range(count):
+            if regret[state] >= limit:  # regret never falls
+                continue
+            morning, left = states[state, MORNING], states[state, LEFT]
+            node = nodes[morning, retailer]
+            base = regret[state] - to_go[node] - splits[retailer, left]
+            least = left if retailer >= last_to_order[morning] else 0
+            most = left if first_arc[node + 1] - first_arc[node] > 1 else 0
+            for q in range(least, most + 1):
+                arc = first_arc[node] + min(q, shared)
+                value = base + graph.cost[arc] + rate * max(0, q - shared)
+                value += to_go[graph.head[arc]] + splits[retailer + 1, left - q]
+                if value >= limit:
+                    continue
+                key = states[state, KEY] - codes[node] + codes[graph.head[arc]]
+                key += (left // grain - (left - q) // grain) * UNIT_CODE
+                slot = (key >> 24) & (slots - 1)
+                while table[slot] >= 0 and grown[table[slot], KEY] != key:
+                    slot = (slot + 1) & (slots - 1)
+                if table[slot] < 0:
+                    table[slot] = size
+                    size += 1
+                elif grown_regret[table[slot]] <= value:
+                    continue
+                row = table[slot]
+                grown[row, MORNING], grown[row, LEFT], grown[row, KEY] = morning, left - q, key
+                grown[row, PARENT], grown[row, ORDER], grown_regret[row] = state, q, value
+            if size >= 2 * width:
+                limit = _keep_best(grown, grown_regret[:size], width, table)
+                size = width
+        count = size
+        states, grown, regret, grown_regret = grown, states, grown_regret, regret
+        for state in range(count):
+            parents[retailer, state] = states[state, PARENT]
+            orders[retailer, state] = states[state, ORDER]
+
+    reached, ordered = (
+        np.empty((count, retailers), np.int32),
+        np.empty((count, retailers), np.int32),
+    )
+    mornings = np.empty(count, np.int32)
+    for state in range(count):
+        mornings[state], row = states[state, MORNING], state
+        for retailer in range(retailers - 1, -1, -1):
+            ordered[state, retailer] = orders[retailer, row]
+            x = min(orders[retailer, row], graph.surplus_from[retailer, day])
+            reached[state, retailer] = graph.head[first_arc[nodes[mornings[state], retailer]] + x]
+            row = parents[retailer, row]
+    return reached, regret[:count], mornings, ordered
+
+
+@kernel
+def _keep_best(states: Units, regret: Costs, width: int, table: Nodes) -> float:
+    """Move the ``width`` best states to the front, index them anew, and return the cut-off."""
+    limit, ties = _select(regret.copy(), width), width
+    for value in regret:
+        ties -= value < limit
+    table[:] = -1
+    kept = 0
+    for row in range(len(regret)):
+        ties -= regret[row] == limit
+        if regret[row] < limit or (regret[row] == limit and ties >= 0):
+            regret[kept] = regret[row]
+            for column in range(states.shape[1]):
+                states[kept, column] = states[row, column]
+            slot = (states[kept, KEY] >> 24) & (len(table) - 1)
+            while table[slot] >= 0:
+                slot = (slot + 1) & (len(table) - 1)
+            table[slot] = kept
+            kept += 1
+    return limit
+
+
+@kernel
+def _select(values: Costs, rank: int) -> float:
+    """Quickselect, since numba takes seconds to compile ``np.partition``."""
+    low, high = 0, len(values) - 1
+    while low < high:
+        pivot, left, right = values[(low + high) // 2], low, high
+        while left <= right:
+            while values[left] < pivot:
+                left += 1
+            while values[right] > pivot:
+                right -= 1
+            if left <= right:
+                values[left], values[right] = values[right], values[left]
+                left, right = left + 1, right - 1
+        if right < rank:
+            low = left
+        if rank < left:
+            high = right
+    return values[rank]

@@ -1,0 +1,209 @@
+"""Each retailer alone, as a layered graph: a node is a morning's stock and an arc is an order.
+
+Demand is known and sales are FIFO, so the fate of every unit is settled when it is ordered. An
+arc therefore pays at once for all the holding and waste of its units, and two stocks are one node
+when they make the same sales and trigger the same reviews. That keeps the graph small and exact.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from perishable.compiled import kernel
+from perishable.demand import Units
+from perishable.scenario import Scenario
+from perishable.stock import close_day, issue_oldest_first, must_order, opening_stock
+
+Costs = NDArray[np.float64]
+Nodes = NDArray[np.int32]
+ANY_LEVEL = 2**60  # so high that the review always fires
+
+
+class Graph(NamedTuple):
+    """All retailers' graphs in flat arrays. A node's x-th arc orders x units.
+
+    Orders from ``surplus_from`` up all lead to the same node, so they share the last arc, and each
+    unit more costs ``surplus_cost``. No quantity is cut off.
+    """
+
+    first_node: Units  # [retailer, day], for days 0..T + 1
+    first_arc: Units  # [node]
+    stock: Units  # [node]: units on the shelf, less those that no sale or review will notice
+    head: Nodes  # [arc]
+    cost: Costs  # [arc]
+    surplus_from: Units  # [retailer, day]
+    surplus_cost: Costs  # [retailer, day]
+
+
+class LevelRange(NamedTuple):
+    """Reorder levels that share a graph: Y = 1 at a stock up to ``low``, Y = 0 above ``high``.
+
+    In between either is allowed, so the graph is exact for one level and a relaxation for more.
+    """
+
+    low: int
+    high: int
+
+
+def level_ranges(scenario: Scenario, retailer: int) -> list[LevelRange]:
+    """The given level or, when it is free, ranges that cover every level."""
+    level = scenario.retailers[retailer].reorder_level
+    if level is not None:
+        return [LevelRange(level, level)]
+    # Past a day and a half of demand the review fires almost daily, and little is lost by lumping.
+    lumped_from = int(1.5 * scenario.demand[retailer].mean()) + 2
+    exact = [LevelRange(level, level) for level in (*range(lumped_from), ANY_LEVEL)]
+    return [*exact, LevelRange(lumped_from, ANY_LEVEL)]
+
+
+def surplus_thresholds(scenario: Scenario, retailer: int) -> Units:
+    """By day, the order that covers all its days and keeps the last morning's stock above s."""
+    level = max(each.low for each in level_ranges(scenario, retailer) if each.low < ANY_LEVEL)
+    selling_days = scenario.shelf_life - 1
+    padded = np.pad(scenario.demand[retailer], (0, selling_days - 1))
+    windows = np.lib.stride_tricks.sliding_window_view(padded, selling_days)
+    return windows[:, :-1].sum(axis=1) + np.maximum(windows[:, -1], level + 1)
+
+
+def surplus_costs(scenario: Scenario) -> Costs:
+    """What a unit costs that is never sold, by the day of its delivery."""
+    nights = scenario.shelf_life - 2
+    days_left = scenario.periods - np.arange(scenario.periods)
+    return np.array(
+        [
+            retailer.unit_cost
+            + retailer.holding_cost * np.minimum(nights, days_left)
+            + retailer.outdate_cost * (nights < days_left)
+            for retailer in scenario.retailers
+        ]
+    )
+
+
+def build_graph(scenario: Scenario, stop: Callable[[], bool] = lambda: False) -> Graph | None:
+    """The graph, with a first node for each range of levels; None if told to ``stop``."""
+    count, days = scenario.demand.shape
+    surplus_from = np.array([surplus_thresholds(scenario, i) for i in range(count)])
+    stocks, degrees, heads, costs = [], [], [], []
+    nodes_so_far = 0
+    for retailer in range(count):
+        for stock, degree, head, cost in layers(scenario, retailer):
+            if stop():
+                return None
+            nodes_so_far += len(stock)
+            stocks.append(stock)
+            degrees.append(degree)
+            heads.append(head + np.int32(nodes_so_far))
+            costs.append(cost)
+    starts = np.cumsum([0, *map(len, stocks)])
+    return Graph(
+        first_node=starts[np.arange(count)[:, None] * (days + 1) + np.arange(days + 2)],
+        first_arc=np.pad(np.concatenate(degrees).cumsum(), (1, 0)),
+        stock=np.concatenate(stocks),
+        head=np.concatenate(heads),
+        cost=np.concatenate(costs),
+        surplus_from=surplus_from,
+        surplus_cost=surplus_costs(scenario),
+    )
+
+
+def layers(scenario: Scenario, retailer: int) -> Iterator[tuple[Units, Units, Nodes, Costs]]:
+    """For each morning, its nodes' stock and number of arcs, and those arcs' heads and costs."""
+    location = scenario.retailers[retailer]
+    rates = (location.unit_cost, location.order_cost, location.holding_cost, location.outdate_cost)
+    demand = scenario.demand[retailer].copy()
+    # A node is a row: the stock by age, then the range of levels that it belongs to.
+    nodes = np.array(
+        [[*opening_stock(location), *each] for each in level_ranges(scenario, retailer)],
+        dtype=np.int64,
+    )
+    for day, shared in enumerate(surplus_thresholds(scenario, retailer)):
+        stock = nodes[:, :-2].sum(axis=1)
+        degrees = np.where(stock <= nodes[:, -1], shared + 1, 1)
+        nodes, head, cost = _expand(nodes, degrees, demand, day, rates, location.lost_sale_cost)
+        yield stock, degrees, head, cost
+    stock = nodes[:, :-2].sum(axis=1)
+    yield stock, np.zeros_like(stock), np.empty(0, np.int32), np.empty(0)
+
+
+@kernel
+def _expand(
+    nodes: Units,
+    degrees: Units,
+    demand: Units,
+    day: int,
+    rates: tuple[float, float, float, float],
+    lost_sale_cost: float,
+) -> tuple[Units, Nodes, Costs]:
+    """The arcs out of one day's nodes, and the next day's nodes."""
+    unit_cost, order_cost, holding_cost, outdate_cost = rates
+    arcs, ages = degrees.sum(), nodes.shape[1] - 2
+    head, cost = np.empty(arcs, np.int32), np.empty(arcs)
+    reached, count = np.empty((arcs + 1, ages + 2), np.int64), 0
+    table = np.full(2 * arcs + 1, -1)
+    stock, sold, wasted = (
+        np.empty(ages, np.int64),
+        np.zeros(ages, np.int64),
+        np.zeros(ages, np.int64),
+    )
+    arc, paid = 0, 0.0
+    for node in range(len(nodes)):
+        level = nodes[node, ages]
+        forced = must_order(nodes[node, :ages], level)
+        for quantity in range(degrees[node]):
+            for age in range(ages):
+                stock[age] = nodes[node, age]
+            stock[1] += quantity
+            upkeep = 0.0
+            for ahead in range(ages - 1):
+                inside = day + ahead < len(demand)
+                sold[ahead] = issue_oldest_first(stock, demand[day + ahead] if inside else 0)
+                wasted[ahead] = close_day(stock)
+                if inside:
+                    upkeep += holding_cost * stock.sum() + outdate_cost * wasted[ahead]
+            if quantity == 0:
+                paid = upkeep if day > 0 else 0.0  # by the arcs that brought this stock
+            cost[arc] = upkeep - paid + unit_cost * quantity
+            cost[arc] += lost_sale_cost * (demand[day] - sold[0])
+            cost[arc] += order_cost if forced or quantity > 0 else 0.0
+
+            _relabel(sold, wasted, level if level < ANY_LEVEL else -1, reached[count])
+            reached[count, ages], reached[count, ages + 1] = level, nodes[node, ages + 1]
+            head[arc] = _find_or_add(reached, count, table)
+            count += head[arc] == count
+            arc += 1
+    return reached[:count].copy(), head, cost
+
+
+@kernel
+def _relabel(sold: Units, wasted: Units, level: int, stock: Units) -> None:
+    """Tomorrow's stock, with each unit on its last day when it leaves.
+
+    Units that will be wasted count only as far as they lift a review above the reorder level.
+    """
+    ages, later = len(sold), 0
+    stock[0] = stock[1] = 0
+    for ahead in range(ages - 2, 0, -1):
+        later += sold[ahead]
+        counted = min(wasted[ahead], max(0, level + 1 - later))
+        later += counted
+        stock[ages - ahead] = sold[ahead] + counted
+
+
+@kernel
+def _find_or_add(rows: Units, new: int, table: Units) -> int:
+    """The index of the first row that equals ``rows[new]``, by open addressing."""
+    code = 0
+    for value in rows[new]:
+        code = (code * 1_000_003 + (value & 0xFFFFFF)) & 0xFFFFFFFFF
+    slot = code % len(table)
+    while table[slot] >= 0:
+        same = True
+        for column in range(rows.shape[1]):
+            same &= rows[table[slot], column] == rows[new, column]
+        if same:
+            return table[slot]
+        slot = (slot + 1) % len(table)
+    table[slot] = new
+    return new

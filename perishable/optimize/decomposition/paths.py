@@ -1,0 +1,67 @@
+"""Shortest paths through the retailers' graphs, with ``prices[retailer, day, arc]`` added."""
+
+import numpy as np
+
+from perishable.compiled import kernel
+from perishable.demand import Units
+from perishable.optimize.decomposition.graph import Costs, Graph
+
+
+@kernel
+def fill_cost_to_go(graph: Graph, prices: Costs, start: int, stop: int, to_go: Costs) -> None:
+    """Extend ``to_go`` back from the nodes of day ``stop`` to those of day ``start``."""
+    first_node, first_arc = graph.first_node, graph.first_arc
+    for retailer in range(len(first_node)):
+        for day in range(stop - 1, start - 1, -1):
+            price = prices[retailer, day]
+            for node in range(first_node[retailer, day], first_node[retailer, day + 1]):
+                head = graph.head[first_arc[node] : first_arc[node + 1]]
+                cost = graph.cost[first_arc[node] : first_arc[node + 1]]
+                best = np.inf
+                for x in range(len(head)):
+                    best = min(best, cost[x] + price[x] + to_go[head[x]])
+                to_go[node] = best
+
+
+def cost_to_go(graph: Graph, prices: Costs) -> Costs:
+    """The priced cost from each node to the end of the horizon."""
+    to_go = np.zeros(len(graph.first_arc) - 1)
+    fill_cost_to_go(graph, prices, 0, prices.shape[1], to_go)
+    return to_go
+
+
+@kernel
+def cost_so_far(graph: Graph, prices: Costs) -> Costs:
+    """The priced cost from the first morning to each node."""
+    first_node, first_arc = graph.first_node, graph.first_arc
+    so_far = np.full(len(first_arc) - 1, np.inf)
+    for retailer in range(len(first_node)):
+        so_far[first_node[retailer, 0] : first_node[retailer, 1]] = 0.0
+        for day in range(prices.shape[1]):
+            for node in range(first_node[retailer, day], first_node[retailer, day + 1]):
+                for arc in range(first_arc[node], first_arc[node + 1]):
+                    step = graph.cost[arc] + prices[retailer, day, arc - first_arc[node]]
+                    so_far[graph.head[arc]] = min(so_far[graph.head[arc]], so_far[node] + step)
+    return so_far
+
+
+@kernel
+def best_orders(graph: Graph, prices: Costs, to_go: Costs) -> tuple[float, Units]:
+    """The priced cost of all retailers' shortest paths, and their total order on each day."""
+    first_node, first_arc = graph.first_node, graph.first_arc
+    total, orders = 0.0, np.zeros(prices.shape[1], np.int64)
+    for retailer in range(len(first_node)):
+        node = first_node[retailer, 0]
+        for other in range(node, first_node[retailer, 1]):
+            node = other if to_go[other] < to_go[node] else node
+        total += to_go[node]
+        for day in range(len(orders)):
+            best, quantity = np.inf, 0
+            for x in range(first_arc[node + 1] - first_arc[node]):
+                arc = first_arc[node] + x
+                value = graph.cost[arc] + prices[retailer, day, x] + to_go[graph.head[arc]]
+                if value < best:
+                    best, quantity = value, x
+            orders[day] += quantity
+            node = graph.head[first_arc[node] + quantity]
+    return total, orders

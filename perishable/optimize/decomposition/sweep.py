@@ -1,0 +1,119 @@
+"""One pass through the days that makes paths and splits agree on how likely each order is.
+
+Everything here is a weight, exp(−cost / temperature). ``before`` and ``after`` weigh the ways to
+reach and to leave a node, and ``factors`` are the weights of the changes to the prices.
+"""
+
+import numpy as np
+
+from perishable.compiled import kernel
+from perishable.optimize.decomposition.graph import Costs, Graph
+
+NEGLIGIBLE = 1e-150  # its square is still a normal float
+RARE = 1e-30  # orders that both sides find rarer than this keep their price
+OVERSHOOT = 1.5  # of the exact coordinate step; converges faster, and below 2 it is stable
+
+
+@kernel
+def sweep(
+    graph: Graph,
+    arcs: Costs,
+    splits: Costs,
+    factors: Costs,
+    before: Costs,
+    after: Costs,
+    forward: bool,
+    reprice: bool,
+) -> None:
+    days, retailers, size = splits.shape
+    later, earlier = np.zeros((retailers + 1, size)), np.zeros((retailers + 1, size))
+    later[retailers, 0] = earlier[0, 0] = 1.0
+    others = np.empty(size)
+    for step in range(days):
+        day = step if forward else days - 1 - step
+        if reprice:
+            for retailer in range(retailers - 1, 0, -1):
+                _convolve(splits[day, retailer], later[retailer + 1], later[retailer])
+        for retailer in range(retailers):
+            factor = factors[retailer, day, : graph.surplus_from[retailer, day] + 1]
+            first, last = graph.first_node[retailer, day], graph.first_node[retailer, day + 1]
+            if reprice:
+                on_paths = _path_weights(graph, arcs, factor, before, after, first, last)
+                _convolve(earlier[retailer], later[retailer + 1], others)
+                _reconcile(on_paths, others, factor, splits[day, retailer])
+                _convolve(splits[day, retailer], earlier[retailer], earlier[retailer + 1])
+            if forward:
+                reached = before[last : graph.first_node[retailer, day + 2]]
+                reached[:] = 0.0
+                for node in range(first, last):
+                    start = graph.first_arc[node]
+                    for x in range(graph.first_arc[node + 1] - start):
+                        before[graph.head[start + x]] += before[node] * arcs[start + x] * factor[x]
+                _normalise(reached)
+            else:
+                for node in range(first, last):
+                    start, total = graph.first_arc[node], 0.0
+                    for x in range(graph.first_arc[node + 1] - start):
+                        total += arcs[start + x] * factor[x] * after[graph.head[start + x]]
+                    after[node] = total
+                _normalise(after[first:last])
+
+
+@kernel
+def _path_weights(
+    graph: Graph, arcs: Costs, factor: Costs, before: Costs, after: Costs, first: int, last: int
+) -> Costs:
+    """How likely each order is on a retailer's paths."""
+    weights = np.zeros(len(factor))
+    for node in range(first, last):
+        start, reach = graph.first_arc[node], before[node]
+        if reach > 0:
+            for x in range(graph.first_arc[node + 1] - start):
+                weights[x] += reach * arcs[start + x] * after[graph.head[start + x]]
+    for x in range(len(factor)):
+        weights[x] *= factor[x]
+    return weights
+
+
+@kernel
+def _reconcile(on_paths: Costs, others: Costs, factor: Costs, split: Costs) -> None:
+    """Move one retailer's prices for one day, given the weight of what the others take."""
+    shared = len(factor) - 1
+    in_splits = np.zeros(len(factor))
+    for q in range(len(split)):
+        in_splits[min(q, shared)] += split[q] * others[len(split) - 1 - q]
+    if not (_normalise(on_paths) and _normalise(in_splits)):
+        return
+    moves = on_paths
+    for x in range(len(factor)):
+        move = ((in_splits[x] + RARE) / (on_paths[x] + RARE)) ** (OVERSHOOT / 2)
+        move = min(max(move, 1e-6), 1e6)
+        moves[x] = move if 1e-100 < factor[x] * move < 1e100 else 1.0
+        factor[x] *= moves[x]
+    for q in range(len(split)):
+        split[q] /= moves[min(q, shared)]
+
+
+@kernel
+def _convolve(first: Costs, second: Costs, result: Costs) -> None:
+    result[:] = 0.0
+    for q in range(len(first)):
+        weight = first[q]
+        if weight > NEGLIGIBLE:
+            shifted = result[q:]
+            for left in range(len(shifted)):
+                shifted[left] += weight * second[left]
+    _normalise(result)
+
+
+@kernel
+def _normalise(weights: Costs) -> bool:
+    """Scale to a sum of 1, and say whether there was anything to scale."""
+    total = 0.0
+    for weight in weights:
+        total += weight
+    scale = 1 / total if total > 1e-300 else 0.0
+    for index in range(len(weights)):
+        weight = weights[index] * scale
+        weights[index] = weight if weight > NEGLIGIBLE else 0.0
+    return scale > 0
