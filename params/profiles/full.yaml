@@ -3,14 +3,16 @@ description: >-
   HiGHS, with shorter limits.
 defaults: {seeds: 10, solve: {gap: 0.01}}
 grids:
-  # Branch and bound, scaled down. HiGHS needs the strong formulation to find plans this soon.
-  4_1_1_optimality_gaps:
-    seeds: 3
-    solve: {formulation: strong, solver: highs, time_limit: 100}
+  # Branch and bound, scaled down. On HiGHS the strong formulation gets further.
+  4_1_1_optimality_gaps: &one_trace  # the same solve serves the gaps and the time limits
+    solve: {formulation: strong, solver: highs, gap: 0.0001, time_limit: 480}
+  4_1_1_draws:  # ten runs at T = 200 would not fit the time
+    seeds: 10
+    changes: {periods: 20}
+    solve: {formulation: strong, solver: highs, time_limit: 12}
   4_1_1_longer_horizon:
     solve: {formulation: strong, solver: highs, time_limit: 150}
-  4_1_2_time_limits:
-    solve: {formulation: strong, solver: highs, time_limit: 180}
+  4_1_2_time_limits: *one_trace
   4_1_2_difficulty:
     changes: {periods: 15}
     solve: {formulation: strong, solver: highs, time_limit: 2}

@@ -13,7 +13,7 @@ from perishable.study import Notebook, Runs
 from perishable.study.report import beside, published
 from perishable.study.report.counterparts import TABLES, saved_as
 from perishable.study.report.intervals import confidence
-from perishable.study.report.stops import Stop, at_end
+from perishable.study.report.stops import Stop, at_end, at_time
 from perishable.theme import PALETTE
 
 OURS, THEIRS = PALETTE[:2]
@@ -59,6 +59,17 @@ def setup(runs: Runs, published_periods: int) -> str:
         f"{horizon}: the {run.options['formulation']} formulation on {run.result.solver}, "
         f"{f'at most {limit:,g} s a run' if limit else 'no time limit'}, seeds: {len(runs.seeds)}."
     )
+
+
+def outcomes(results: Mapping[str, Result]) -> str:
+    """Where each of some methods ended on one scenario. A fallback plan is not a method's own."""
+    ends = []
+    for name, result in results.items():
+        stop = at_time(result, result.seconds)
+        bound = max((each.lower_bound for each in result.milestones), default=0)
+        state = f"a gap of {stop.gap:.1%}" if stop else "no plan"
+        ends.append(f"{name} has {state} and a bound of €{bound:,.0f} after {result.seconds:.1f} s")
+    return f"At T = {result.scenario.periods}, {'; '.join(ends)}."
 
 
 def scenario_of(number: str) -> str:
