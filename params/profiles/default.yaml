@@ -18,3 +18,6 @@ grids:
     changes: {periods: 15}
     solve: {formulation: strong, solver: highs, time_limit: 2}
 notebooks:
+  1_bullwhip: {tuning_replications: 10, replications: 1000}
+  2_policies: {tuning_replications: 10, replications: 1000}
+  5_2_foresight: {tuning_replications: 10, replications: 1000}

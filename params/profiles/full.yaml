@@ -3,6 +3,7 @@ description: >-
   HiGHS, with shorter limits.
 defaults: {seeds: 10, solve: {gap: 0.01}}
 grids:
+  5_2_foresight: {seeds: 3}
   # Branch and bound, scaled down. On HiGHS the strong formulation gets further.
   4_1_1_optimality_gaps: &one_trace  # the same solve serves the gaps and the time limits
     solve: {formulation: strong, solver: highs, gap: 0.0001, time_limit: 480}
@@ -20,3 +21,6 @@ grids:
   5_1_horizons: {seeds: 10}
   5_1_long_horizons: {seeds: 3}
 notebooks:
+  1_bullwhip: {tuning_replications: 40, replications: 1000}
+  2_policies: {tuning_replications: 40, replications: 1000}
+  5_2_foresight: {tuning_replications: 40, replications: 1000}

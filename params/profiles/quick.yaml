@@ -1,6 +1,7 @@
 description: What the notebooks run by default, and the tests with them. One seed, small sizes.
 defaults: {seeds: 1, solve: {gap: 0.01}}
 grids:
+  5_2_foresight: {changes: {periods: 40}}
   # Branch and bound, scaled down. HiGHS needs the strong formulation to find plans this soon.
   4_1_1_optimality_gaps: &short
     changes: {periods: 20}
