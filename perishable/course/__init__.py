@@ -1,0 +1,1 @@
+"""The checks and small problems of the labs in notebooks/course/, and the explorer."""

@@ -1,0 +1,108 @@
+"""What the labs share: running a student's answer and saying what is wrong with it."""
+
+import random
+import reprlib
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from perishable import checks
+from perishable.errors import InputError
+
+Answer = Callable[..., Any]
+
+
+class Mistake(Exception):
+    """What is wrong with an answer. It points at the cause and never states the right answer."""
+
+
+class Unavailable(Exception):
+    """The exercise cannot be checked on this machine."""
+
+
+class Lab:
+    """The data of one lab for one seed, and a record of which exercises have passed."""
+
+    def __init__(self, seed: int, *exercises: Callable[[Answer], None]) -> None:
+        self.seed = checks.whole_number("seed", seed, 0, 2**53 - 1)
+        self._exercises = dict(enumerate(exercises, start=1))
+        self.outcomes = dict.fromkeys(self._exercises, "not started")
+
+    def check(self, number: int, answer: Answer) -> None:
+        """Try the function ``answer`` as exercise ``number``, and print the verdict."""
+        if number not in self._exercises:
+            raise InputError(f"this lab has exercises 1 to {len(self._exercises)}, not {number!r}")
+        if not callable(answer):
+            raise InputError("pass your function itself, without brackets after its name")
+        outcome, advice = "passed", ""
+        try:
+            self._exercises[number](answer)
+        except NotImplementedError:
+            outcome = "not started"
+        except Unavailable as reason:
+            outcome, advice = "skipped", str(reason)
+        except Mistake as mistake:
+            outcome, advice = "not right yet", str(mistake)
+        except Exception as error:  # a student's bug must not stop the rest of the notebook
+            outcome, advice = "not right yet", _explain(error, answer)
+        self.outcomes[number] = outcome
+        print(f"Exercise {number}: {outcome}. {advice}".strip())
+
+    def ready(self, *numbers: int) -> bool:
+        """Whether these exercises have passed, for a cell that builds on them."""
+        waiting = [str(number) for number in numbers if self.outcomes[number] != "passed"]
+        if waiting:
+            print(f"This cell waits for exercise {', '.join(waiting)}.")
+        return not waiting
+
+    @property
+    def unsolved(self) -> list[int]:
+        """The exercises that could be checked here and have not passed."""
+        return [n for n, outcome in self.outcomes.items() if outcome not in ("passed", "skipped")]
+
+    def summary(self) -> None:
+        passed = list(self.outcomes.values()).count("passed")
+        print(f"{passed} of {len(self.outcomes)} exercises passed.")
+
+    def _random(self, purpose: str) -> random.Random:
+        """A stream for one purpose, so that a check gives the same verdict each time it is run."""
+        return random.Random(f"{purpose} {self.seed}")
+
+
+def _explain(error: Exception, answer: Answer) -> str:
+    problem = f"{type(error).__name__}: {error}"
+    own_file = getattr(getattr(answer, "__code__", None), "co_filename", None)
+    own = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == own_file]
+    if own:
+        return f"Your code raised {problem}\n    {own[-1].line}"
+    return f"The check could not use what you returned ({problem}). Compare with the docstring."
+
+
+def parts(value: Any, *names: str) -> tuple[Any, ...]:
+    """A returned tuple with one entry for each name."""
+    if not isinstance(value, tuple | list) or len(value) != len(names):
+        raise Mistake(f"Return ({', '.join(names)}). You returned {reprlib.repr(value)}.")
+    return tuple(value)
+
+
+def numbers(value: Any, name: str, *shape: int) -> NDArray[np.float64]:
+    """A returned number, or array of numbers, of this shape."""
+    try:
+        array = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        array = np.array(np.nan)
+    if array.shape != shape or np.isnan(array).any():
+        wanted = f"{' × '.join(map(str, shape))} numbers" if shape else "one number"
+        raise Mistake(f"{name} must be {wanted}, not {reprlib.repr(value)}.")
+    return array
+
+
+def number(value: Any, name: str) -> float:
+    return float(numbers(value, name))
+
+
+def close(first: Any, second: Any) -> bool:
+    return bool(np.allclose(first, second, rtol=1e-6, atol=1e-6))

@@ -1,0 +1,132 @@
+"""The course as a whole. nbval runs its notebooks, so only their answers are run again here."""
+
+import json
+import runpy
+import subprocess
+import sys
+
+import gurobipy
+import numpy as np
+import pytest
+from course_answers import COURSE, LABS, cells, check, open_lab
+
+from perishable import InputError
+from perishable.course import small_chain
+from perishable.course.ageing import MISREADINGS, AgeingLab, _week
+from perishable.course.explorer import SLIDERS, Explorer
+
+EXERCISES = range(1, 6)
+
+
+def test_student_versions_are_up_to_date():
+    """Run scripts/make_student_labs.py after changing a solution."""
+    script = runpy.run_path(COURSE.parents[1] / "scripts" / "make_student_labs.py")
+    expected = {path.name: script["student_version"](path) for path in LABS.values()}
+    committed = {path.name: path.read_text(encoding="utf-8") for path in COURSE.glob("lab_*")}
+    assert len(expected) == 5
+    assert committed == expected
+
+
+@pytest.mark.parametrize("lab", LABS)
+def test_nbval_holds_solutions_to_all_exercises_and_blanks_to_none(lab):
+    """These last cells are what makes running the notebooks a test of the checks."""
+    assert "assert not lab.unsolved" in cells(LABS[lab])[-1]
+    blank = COURSE / LABS[lab].name
+    summary = json.loads(blank.read_text(encoding="utf-8"))["cells"][-1]
+    assert summary["metadata"]["tags"] == ["nbval-check-output"]
+    assert summary["outputs"][0]["text"] == ["0 of 5 exercises passed.\n"]
+    assert "".join(cells(blank)).count("raise NotImplementedError") == len(EXERCISES)
+    assert "*Answer" not in "".join(cells(blank, "markdown"))
+
+
+@pytest.mark.parametrize("lab", LABS)
+@pytest.mark.parametrize("seed", [0, 20261234])
+def test_solutions_pass_on_other_seeds(lab, seed):
+    """Each student gets a seed, such as a student number."""
+    assert {check(lab, exercise, seed=seed) for exercise in EXERCISES} <= {"passed", "skipped"}
+
+
+@pytest.mark.parametrize(
+    ("lab", "exercise", "edit"),
+    [
+        (2, 4, ("(data.s + 1) * (1 - x.Y[i, t])", "data.s + 1 - data.big * x.Y[i, t]")),
+        (3, 2, ("nodes.pop()", "nodes.pop(0)")),
+        (3, 2, ("days[0]", "days[-1]")),
+        (4, 3, (": 1", ": -2.5")),
+        (4, 5, ("x.A - x.X", "x.Q - x.It1")),
+    ],
+)
+def test_another_right_answer_passes(lab, exercise, edit):
+    """The checks judge what an answer does, not whether it looks like ours."""
+    assert check(lab, exercise, edit) in ("passed", "skipped")
+
+
+def test_every_week_tells_the_misreadings_apart(capsys):
+    """A student who works the paper exercise under a wrong rule is told which, on any seed."""
+    for seed in range(20):
+        lab = AgeingLab(seed)
+        for advice, rule in MISREADINGS.items():
+            table = _week(lab.deliveries, lab.demand, *rule).tolist()
+            lab.check(1, table.copy)
+            assert advice in capsys.readouterr().out
+
+
+def test_without_a_licence_gurobi_exercises_are_skipped_plainly(monkeypatch, capsys):
+    """An expired licence is no mistake of the student's, and the other exercises still count."""
+
+    def expired(**_):
+        raise gurobipy.GurobiError(10009, "License expired")
+
+    monkeypatch.setattr(gurobipy, "Env", expired)
+    seed = 10009  # a lab of its own, which has not yet made an environment
+    assert {check(2, exercise, seed=seed) for exercise in EXERCISES} == {"skipped"}
+    assert [check(4, n, seed=seed) for n in EXERCISES] == ["passed", "skipped", *["passed"] * 3]
+    assert not open_lab(4, seed)["lab"].has_gurobi()
+    assert "no working licence" in capsys.readouterr().out
+
+
+def test_misuse_of_a_lab_is_explained():
+    """Calling the answer in place of passing it is a first-day slip."""
+    with pytest.raises(InputError, match="without brackets"):
+        AgeingLab(1).check(1, [1, 2])
+    with pytest.raises(InputError, match="exercises 1 to 5"):
+        AgeingLab(1).check(6, print)
+    with pytest.raises(InputError, match="seed must be a whole number"):
+        AgeingLab(-1)
+
+
+def test_lab_5_keeps_to_the_rules_of_the_package():
+    """Its day() must cost a plan as the replay does, and its bounds must lie below that plan."""
+    network = open_lab(5)["lab"].network
+    ledger, walked = network.best_plan, 0.0
+    for orders, demand in zip(ledger.received, ledger.scenario.demand, strict=False):
+        stock = 0
+        for order, wanted in zip(orders, demand, strict=True):
+            cost, stock = small_chain.day(stock, order, wanted)
+            walked += cost
+    assert walked == ledger.total_cost - ledger.kpis.loc["warehouse", "total_cost"]
+    assert network.bound(np.zeros(small_chain.DAYS)) < network.best_bound <= walked
+
+
+def test_a_misspelt_parameter_stops_a_lab(tmp_path):
+    """Otherwise a whole class would get seed 1."""
+    command = ["-m", "papermill", COURSE / LABS[1].name, tmp_path / "out.ipynb", "-p", "sed", "7"]
+    run = subprocess.run([sys.executable, *command], capture_output=True, check=False)
+    assert run.returncode != 0
+    assert b"Did you mean 'seed'?" in run.stderr
+
+
+def test_explorer_follows_each_control():
+    """Every control reaches the scenario, and the page shows the new plan."""
+    explorer = Explorer()
+    panel, picture = explorer.children
+    before = picture.value
+    for name in ("shelf_life", *SLIDERS):  # the shortest life first, as it solves at once
+        explorer.controls[name].value = explorer.controls[name].min
+    explorer.controls["ordering"].value = "level"
+    scenario, shop = explorer.result.scenario, explorer.result.scenario.retailers[0]
+    assert (scenario.shelf_life, scenario.ordering) == (2, "level")
+    assert scenario.demand_source.means == (1, 1)
+    assert shop.order_cost == shop.holding_cost == shop.outdate_cost == shop.lost_sale_cost == 0
+    assert f"{explorer.result.total_cost:,.2f}" in panel.children[1].value
+    assert picture.value != before
