@@ -58,6 +58,6 @@ def test_a_study_notebook_checks_its_parameters_and_key_numbers(path):
     cells = code_cells(path)
     (at,) = [n for n, cell in enumerate(cells) if "parameters" in cell.metadata.get("tags", ())]
     assert cells[at].source.splitlines()[-1].startswith(f'study = Notebook("{path.stem}")')
-    assert cells[at + 1].source.startswith("study.start()")
+    assert "study.start()" in cells[at + 1].source.splitlines()
     if path.stem != "6_report":  # it has no numbers of its own
         assert any("study.check(" in cell.source for cell in cells)

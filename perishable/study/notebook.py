@@ -34,7 +34,7 @@ class SolveError(RuntimeError):
 
 
 class Notebook:
-    """Made on the last line of the parameters cell, and started on the first line of the next."""
+    """Made on the last line of the parameters cell, and started in the next cell."""
 
     def __init__(self, name: str) -> None:
         cell = inspect.stack(context=0)[1]
