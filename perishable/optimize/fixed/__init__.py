@@ -30,15 +30,13 @@ def run(search: Search) -> None:
 def _follow(search: Search, chain: Chain, trials: Iterator[Trial]) -> list[Trial]:
     """Run trials until they end or the search does, offer the best, and return the best few."""
     best: list[Trial] = []
-    try:
-        for trial in trials:
-            if len(best) < STARTS or trial[0] < best[-1][0]:
-                best = sorted([*best, trial], key=lambda each: each[0])[:STARTS]
-                if trial[0] < search.cost * (1 - WORTH_A_REPLAY):
-                    search.offer(plan_of(chain, trial[1]))
-            if search.finished:
-                break
-    finally:  # also on Ctrl-C
-        if best and best[0][0] < search.cost:
-            search.offer(plan_of(chain, best[0][1]))
+    for trial in trials:
+        if len(best) < STARTS or trial[0] < best[-1][0]:
+            best = sorted([*best, trial], key=lambda each: each[0])[:STARTS]
+            if trial[0] < search.cost * (1 - WORTH_A_REPLAY):
+                search.offer(plan_of(chain, trial[1]))
+        if search.finished:
+            break
+    if best and best[0][0] < search.cost:
+        search.offer(plan_of(chain, best[0][1]))
     return best

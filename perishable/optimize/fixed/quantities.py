@@ -17,7 +17,8 @@ SIMULATED_CELLS = 200_000_000  # retailers × days × shelf life, over all trial
 TRIALS_PER_SETTING = (20, 8_000)  # the least and the most
 STARTS = 4
 GRID = 24
-FIRST_TEMPERATURE = 0.03  # as a share of one location's cost
+COVERS = 12
+FIRST_TEMPERATURE = 0.2  # as a share of one location's cost
 
 Trial = tuple[float, Units]
 
@@ -34,7 +35,7 @@ def first_guesses(scenario: Scenario, chain: Chain) -> Iterator[Trial]:
 
     policy[LEVEL, free] = np.rint(means[free] * 0.75)
     alone = policy.copy()
-    covers = np.linspace(0.5, scenario.shelf_life - 1, 7)
+    covers = np.linspace(0, scenario.shelf_life - 1, COVERS + 1)[1:]
     for cover in [*covers, None]:
         if cover is None:
             for i in range(len(scenario.retailers)):
@@ -79,11 +80,11 @@ def anneal(scenario: Scenario, chain: Chain, guesses: list[Trial]) -> Iterator[T
     best, steps = starts[0], trials // (len(starts) + 1)
     for start in [*starts, None]:
         cost, policy = start or best
-        hottest = FIRST_TEMPERATURE * ease * cost / len(places) * (1 if start else 0.25)
+        hottest = FIRST_TEMPERATURE * ease * cost / len(places) * (1 if start else 0.05)
         for step in range(steps):
             changed = _neighbour(policy, settings, means, draw)
             trial = cost_of(chain, changed), changed
-            if trial[0] <= cost - hottest * (1 - step / steps) * math.log(1 - draw.random()):
+            if trial[0] <= cost - hottest * (1 - step / steps) ** 3 * math.log(1 - draw.random()):
                 cost, policy = trial
             if trial[0] < best[0]:
                 best = trial
@@ -93,8 +94,10 @@ def anneal(scenario: Scenario, chain: Chain, guesses: list[Trial]) -> Iterator[T
 def _neighbour(
     policy: Units, settings: list[tuple[int, int]], means: np.ndarray, draw: random.Random
 ) -> Units:
-    """Move one setting, and often a second or the warehouse's Q, by a step of any size."""
+    """Move one setting by a step of any size, and often a second, the warehouse's Q or every Q."""
     changed = policy.copy()
+    if draw.random() < 0.1:  # retailers in step with each other have to move together
+        changed[QUANTITY] = np.rint(changed[QUANTITY] * (1 + (draw.random() - 0.5) ** 3 * 4))
     moves = [settings[int(draw.random() * len(settings))] for _ in range(1 + (draw.random() < 0.3))]
     if draw.random() < 0.3:
         moves.append((QUANTITY, len(means) - 1))

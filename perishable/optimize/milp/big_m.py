@@ -13,8 +13,10 @@ import numpy as np
 from perishable.location import Location
 from perishable.scenario import Scenario
 
-# Where spare units cost next to nothing, no argument limits them, and we stop at this many.
+# Where spare units cost next to nothing, no argument gives a limit that a solver can work with.
+# Orders then stop at a ceiling: twice all demand and opening stock, and at least this many units.
 LEAST_CEILING = 10_000
+USABLE_CEILINGS = 100  # a proven limit is used up to this many times the ceiling
 
 
 @dataclass(frozen=True)
@@ -33,17 +35,18 @@ def smallest_big_m(scenario: Scenario, level_quantity: int | None = None) -> Big
     ceiling = max(LEAST_CEILING, 2 * int(scenario.demand.sum() + _opening(scenario).sum()))
     if scenario.ordering == "flexible":
         needed = _unsold(scenario)
-        unsold = np.minimum(needed, ceiling)[:, None]
+        usable = needed <= USABLE_CEILINGS * ceiling
+        unsold = np.where(usable, needed, ceiling)[:, None]
         order = np.vstack([life, life.sum(axis=0)]) + unsold
         order[:-1] += _still_there(scenario, scenario.warehouse)
         stock = _stock(scenario, order)
         # What a retailer holds in the evening is sold in the days after, or never.
         never_sold = _stock(scenario, np.vstack([order[:-1] - life, order[-1]]))[:-1]
         stock[:-1] = np.minimum(stock[:-1], life - scenario.demand + never_sold)
-        return BigM(order, stock, ceiling if needed.max() > ceiling else None)
+        return BigM(order, stock, None if usable.all() else ceiling)
 
     largest = _largest_purchase(scenario, life) if level_quantity is None else level_quantity
-    assumed = ceiling if largest > ceiling and level_quantity is None else None
+    assumed = ceiling if largest > USABLE_CEILINGS * ceiling and level_quantity is None else None
     order = np.full(shape, float(assumed or largest))
     if scenario.ordering == "fixed":
         # To ask for more than the warehouse can ever hold only adds to its lost sales.
@@ -62,8 +65,7 @@ def thesis_big_m(scenario: Scenario, level_quantity: int | None = None) -> BigM:
 def _unsold(scenario: Scenario) -> np.ndarray:
     """Under ``flexible``: the most units of one order that are bought and never sold."""
     warehouse = scenario.warehouse
-    nights = [len(place.opening_stock) - 1 for place in scenario.retailers]
-    nights.append(scenario.shipping_ages - 1)
+    nights = [scenario.shelf_life - 2] * len(scenario.retailers) + [scenario.shipping_ages - 1]
     saved = np.array([place.order_cost for place in scenario.locations]) * nights
     levels = [math.inf if p.reorder_level is None else p.reorder_level for p in scenario.locations]
     holding_off = np.where(saved > 0, np.add(levels, 1), 0)
@@ -109,10 +111,10 @@ def _largest_purchase(scenario: Scenario, life: np.ndarray) -> float:
         if expired
         else math.inf,
     )
-    levels = [each.reorder_level for each in retailers]
-    if scenario.ordering == "level" and None not in levels:
+    levels = [each.reorder_level for each in retailers if each.reorder_level is not None]
+    if scenario.ordering == "level" and len(levels) == len(retailers):
         # Above this, some retailer is left with s + 2 of each day's Q, so Q − 1 does as well.
-        largest = min(largest, life.sum(axis=0).max() + np.sum(levels) + len(levels))
+        largest = min(largest, life.sum(axis=0).max() + sum(levels) + len(levels))
     return largest
 
 
@@ -126,7 +128,7 @@ def _stock(scenario: Scenario, order: np.ndarray) -> np.ndarray:
     """A stock is at most its recent orders together, and at most s plus the last of them."""
     stock = np.empty(order.shape)
     for row, place in enumerate(scenario.locations):
-        days = len(place.opening_stock) + (place is scenario.warehouse)
+        days = scenario.shipping_ages if place is scenario.warehouse else scenario.shelf_life - 1
         recent = np.lib.stride_tricks.sliding_window_view(np.pad(order[row], (days - 1, 0)), days)
         opening = _still_there(scenario, place)
         stock[row] = opening + recent.sum(axis=1)

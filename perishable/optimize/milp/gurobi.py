@@ -8,7 +8,7 @@ from gurobipy import GRB
 
 from perishable.errors import InputError
 from perishable.optimize.milp.job import Answer, Job, integrality_tolerance
-from perishable.optimize.milp.program import Program
+from perishable.optimize.milp.program import Family, Program
 
 FREE_LICENCE_SIZE = 2_000  # variables, and constraints, that the licence from pip solves
 STATUSES = {
@@ -44,12 +44,8 @@ def native(program: Program) -> gp.Model:
             f"cannot build a Gurobi model: {_no_licence(error)}. The licence that comes with pip "
             "is renewed by 'pip install --upgrade gurobipy'; perishable.solve needs none"
         ) from None
-    for attribute, members, families in [
-        ("VarName", model.getVars(), program.columns),
-        ("ConstrName", model.getConstrs(), program.rows),
-    ]:
-        names = [name for family in families.values() for name in family.names()]
-        model.setAttr(attribute, members, names)
+    model.setAttr("VarName", model.getVars(), _names(program.columns))
+    model.setAttr("ConstrName", model.getConstrs(), _names(program.rows))
     model.ModelName = "perishable"
     model.update()
     return model
@@ -121,6 +117,10 @@ def _load(program: Program, env: gp.Env) -> gp.Model:
     model.Params.IntFeasTol = integrality_tolerance(np.abs(matrix.data).max(initial=0))
     model.update()
     return model
+
+
+def _names(families: dict[str, Family]) -> list[str]:
+    return [name for family in families.values() for name in family.names()]
 
 
 def _environment() -> gp.Env:

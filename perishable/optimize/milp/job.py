@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class Job:
     nodes: int | None = None
     threads: int = 1  # Gurobi's; HiGHS searches its tree on one
     start: tuple[np.ndarray, np.ndarray] | None = None  # columns, and their values
-    parameters: Mapping[str, object] = field(default_factory=dict)  # under the solver's own names
+    parameters: Mapping[str, Any] = field(default_factory=dict)  # under the solver's own names
     own_process: bool = False  # HiGHS then stops at once when told to, but starts more slowly
     on_solution: Callable[[np.ndarray], None] | None = None
     on_bound: Callable[[float], None] | None = None

@@ -62,10 +62,10 @@ class Linear:
     def __rsub__(self, other: "Operand") -> "Linear":
         return as_linear(other) - self
 
-    def __le__(self, other: "Operand") -> "Relation":
+    def __le__(self, other: "Operand") -> "Relation":  # type: ignore[misc]
         return Relation(self - other, "<")
 
-    def __ge__(self, other: "Operand") -> "Relation":
+    def __ge__(self, other: "Operand") -> "Relation":  # type: ignore[misc]
         return Relation(self - other, ">")
 
     def __eq__(self, other: "Operand") -> "Relation":  # type: ignore[override]

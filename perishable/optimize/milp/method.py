@@ -22,8 +22,8 @@ def run(search: Search) -> None:
         search.notes.append(reason)
     if model.big_m.assumed is not None:
         search.notes.append(
-            "Spare units cost so little here that no limit on orders can be proved. The bound "
-            f"holds for plans that keep within a ceiling of {model.big_m.assumed:,} units an order."
+            "Spare units cost so little here that no limit on an order can be proved. The bound "
+            f"holds for plans in which no order has over {model.big_m.assumed:,} spare units."
         )
 
     def offer(solution: np.ndarray) -> None:
@@ -42,7 +42,7 @@ def run(search: Search) -> None:
     )
     try:
         answer = solve_program(model.program, search.solver, job)
-    except KeyboardInterrupt:
+    except KeyboardInterrupt:  # Gurobi can take Ctrl-C before the main thread does
         search.interrupted = True
         return
     if answer.values is not None:

@@ -27,7 +27,7 @@ class Family:
     def names(self) -> list[str]:
         if self.present.ndim == 0:
             return [self.name] if self.present else []
-        labels = (np.argwhere(self.present) + self.first).tolist()
+        labels = (np.argwhere(self.present) + np.asarray(self.first)).tolist()
         return [f"{self.name}[{','.join(map(str, label))}]" for label in labels]
 
 
