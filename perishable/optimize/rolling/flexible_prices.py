@@ -114,8 +114,7 @@ class FlexiblePrices:
 
     def _slopes(self, paths: Paths) -> list[Floats]:
         """How far the paths of the last quote are from each priced rule, on a scale of about 1."""
-        days, ages = self.purchase.shape
-        count, patterns = len(self.agreement), len(self.bits)
+        ages, patterns = self.purchase.shape[1], len(self.bits)
         chosen = paths.patterns[:, :, None] == np.arange(patterns)
         share = chosen.mean(axis=0)
         shipped = np.matmul(

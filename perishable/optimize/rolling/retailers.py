@@ -8,7 +8,7 @@ import numpy as np
 
 from perishable.demand import Units
 from perishable.optimize.rolling.paths import Prices, follow_days, price_days
-from perishable.optimize.rolling.shelves import Floats, Shelves
+from perishable.optimize.rolling.shelves import OUTDATE, Floats, Shelves
 from perishable.optimize.search import Search
 
 STEPS_PER_SLICE = 50_000_000
@@ -55,6 +55,8 @@ def cheapest_paths(search: Search, shelves: Shelves, prices: Prices) -> Paths:
         for i in retailers:
             lowest, highest = shelves.opening_points[i]
             opening = paths.values[shelves.row[i, 0] + lowest : shelves.row[i, 0] + highest + 1]
+            overtaken = shelves.points[highest] - shelves.points[lowest : highest + 1, None]
+            opening = opening + overtaken * shelves.costs[i, OUTDATE] * (shelves.life <= days)
             point, paths.patterns[i, 0] = divmod(opening.argmin(), patterns)
             at[i] = lowest + point
             paths.costs[i] += opening.min()

@@ -59,24 +59,26 @@ def build_shelves(scenario: Scenario, reorder_levels: Sequence[int | None]) -> S
     opening_days = np.zeros(retailers, dtype=np.int64)
     opening_cost = np.zeros(retailers)
     opening_points = np.empty((retailers, 2), dtype=np.int64)
+    oldest_in_warehouse = np.flatnonzero([1, *scenario.warehouse.opening_stock]).max()
     points, count = [], 0
     for i, demand in enumerate(cumulative):
         opening = np.array(scenario.retailers[i].opening_stock[::-1])  # by its last day
         sold, unsold = _sell_opening_stock(opening, demand)
         opening_days[i] = np.flatnonzero(opening).max(initial=-1) + 1
         opening_cost[i] = unsold @ doomed_cost(costs[i], 0, np.arange(life), days)
-        # Older stock from the warehouse sells first, so it may doom any of the opening stock.
-        may_be_overtaken = any(scenario.warehouse.opening_stock)
-        least_sold, most_unsold = (0, opening) if may_be_overtaken else (sold, unsold)
-
         level = reorder_levels[i]
-        order_up_to[i] = NO_LIMIT if level is None else level - _on_shelf(unsold, days)
-        skip_from[i] = (level or 0) + 1 - _on_shelf(most_unsold, days)
-        marks = [demand, demand[:-1] + order_up_to[i], demand[:-1] + skip_from[i], [sold]]
+        highest = NO_LIMIT if level is None else level
+        # A delivery of older stock sells first, so it may doom what is left of the opening stock.
+        overtaken = min(sold, highest) if opening_days[i] > life - oldest_in_warehouse else 0
+        ballast = _on_shelf(unsold, days)
+        order_up_to[i] = np.where(ballast + (sold - demand[:-1]).clip(0) > highest, -1, highest - ballast)
+        skip_from[i] = (level or 0) + 1 - ballast
+        skip_from[i, : opening_days[i]] -= overtaken
+        marks = [demand, demand[:-1] + order_up_to[i], demand[:-1] + skip_from[i], [sold - overtaken, sold]]
         own = np.unique(np.concatenate(marks).clip(0, demand[-1]))
         first[i] = count + np.searchsorted(own, demand)
         last[i] = first[i, np.minimum(np.arange(days + 1) + life, days)]
-        opening_points[i] = count + np.searchsorted(own, [least_sold, sold])
+        opening_points[i] = count + np.searchsorted(own, [sold - overtaken, sold])
         points.append(own)
         count += len(own)
     sizes = last - first + 1

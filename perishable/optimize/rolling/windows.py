@@ -18,12 +18,11 @@ from perishable.plan import Plan
 from perishable.rules import replay
 from perishable.scenario import Scenario
 
-WINDOW_DAYS = 8
-WINDOWS_PER_BATCH = 4
-IDLE_BATCHES = 2  # in a row, after which the windows give up
-NODES_PER_WINDOW = 50
-MOST_WINDOW_VARIABLES = 12_000
-MOST_VARIABLES_IN_ALL = 150_000
+WINDOW_DAYS = 6
+WINDOWS_PER_BATCH = 4  # a batch that finds nothing is the last
+NODES_PER_WINDOW = 20
+MOST_WINDOW_VARIABLES = 8_000
+MOST_VARIABLES_IN_ALL = 80_000
 MOST_WHOLE_VARIABLES = 1_500
 NODES_FOR_WHOLE = 2_000
 
@@ -37,15 +36,13 @@ def improve(search: Search) -> None:
     size = milp.estimate_size(scenario, periods=WINDOW_DAYS + scenario.shelf_life - 1).variables
     if size > MOST_WINDOW_VARIABLES:
         return
-    starts = [
-        start
-        for shift in (0, WINDOW_DAYS // 2)
-        for start in range(shift, scenario.periods, WINDOW_DAYS)
-    ][: MOST_VARIABLES_IN_ALL // size]
-    idle = 0
-    while starts and idle < IDLE_BATCHES and not search.finished:
-        batch = [start for start in starts[:WINDOWS_PER_BATCH] if start >= starts[0]]
-        starts = starts[len(batch) :]
+    rolls = [range(shift, scenario.periods, WINDOW_DAYS) for shift in (0, WINDOW_DAYS // 2)]
+    batches = [
+        list(starts[at : at + WINDOWS_PER_BATCH])
+        for starts in rolls
+        for at in range(0, len(starts), WINDOWS_PER_BATCH)
+    ]
+    for batch in batches[: MOST_VARIABLES_IN_ALL // (size * WINDOWS_PER_BATCH)]:
         assert search.best is not None
         best = search.best
         pieces = in_threads(search, partial(_solve_window, search, best), batch)
@@ -55,7 +52,8 @@ def improve(search: Search) -> None:
                 days = slice(start, start + WINDOW_DAYS)
                 bought[days], shipments[:, days] = piece.warehouse_orders, piece.shipments
         search.offer(Plan(bought, shipments, best.reorder_levels))
-        idle = 0 if search.cost < best.total_cost else idle + 1
+        if search.finished or search.cost == best.total_cost:
+            return
 
 
 def _solve_whole(search: Search) -> None:
