@@ -67,7 +67,7 @@ def test_tables_equal_the_local_ones_when_a_worker_is_killed_midway(tmp_path, da
 
 def test_an_address_where_no_scheduler_answers_is_bad_input(tmp_path, monkeypatch, capsys):
     """The port is ours, and nothing listens on it."""
-    monkeypatch.chdir(make_study(tmp_path, demo=""))
+    monkeypatch.chdir(make_study(tmp_path, demo="{}"))
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))

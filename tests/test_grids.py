@@ -102,6 +102,7 @@ def test_given_demand_is_solved_once_and_travels_without_its_file(root):
         ("seeds: 9000\nvary: {periods: [1, 2]}", "not 18,000"),
         ("notebook: any_grit", "Did you mean 'any_grid'"),
         ("base: nowhere.yaml", "nowhere.yaml"),
+        ("# nothing yet", "is empty"),
         ("- 1", "must be a mapping"),
     ],
 )
@@ -125,7 +126,7 @@ def test_a_bad_grid_is_refused_with_its_name_and_the_cause(root, grid, message):
 def test_a_bad_profile_is_refused(root, profile, message):
     """Its names of grids, keys and notebook parameters are checked too."""
     with pytest.raises(InputError, match=re.escape(message)):
-        points_of(root, "", profile)
+        points_of(root, "{}", profile)
 
 
 def test_only_picks_by_name_then_by_start_and_always_adds_the_report(root):

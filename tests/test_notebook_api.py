@@ -86,7 +86,7 @@ study.check(share=7)
 study.parameters["profile"] = "quick"
 study.check(share=1.02)
 """
-    root = make_study(tmp_path, demo="")
+    root = make_study(tmp_path, demo="{}")
     add_notebook(root, "demo", code)
     write(
         root / "params" / "expected" / "demo.yaml",

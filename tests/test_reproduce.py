@@ -157,7 +157,7 @@ def test_stopping_keeps_finished_solves_and_leaves_no_process(tmp_path, how):
     """One worker is in an hour's solve and the other's kernel is asleep."""
     endless = "{periods: 200, solve: {formulation: thesis, time_limit: 3600}}"
     root = make_study(tmp_path, slow=f"scenarios: {{base: {{}}, endless: {endless}}}")
-    write(root / "params" / "grids" / "nap.yaml", "")
+    write(root / "params" / "grids" / "nap.yaml", "{}")
     nap = new_code_cell("open('asleep', 'w').close(); import time; time.sleep(3600)")
     write(root / "notebooks" / "nap.ipynb", json.dumps(new_notebook(cells=[nap])))
     run = start(root, "--jobs", 2, "--out", "out")
@@ -196,7 +196,7 @@ def test_a_worker_that_dies_costs_only_its_own_call():
 )
 def test_bad_options_exit_2_and_write_nothing(tmp_path, monkeypatch, capsys, arguments, message):
     """Each with a short message."""
-    monkeypatch.chdir(make_study(tmp_path, demo=""))
+    monkeypatch.chdir(make_study(tmp_path, demo="{}"))
     assert main(["reproduce", *arguments]) == 2
     assert message in capsys.readouterr().err
     assert not (tmp_path / "outputs").exists()

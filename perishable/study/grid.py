@@ -36,7 +36,10 @@ def grid_files(params: Path) -> dict[str, Path]:
 
 
 def read_grid(path: Path) -> dict[str, Any]:
-    return checks.section(f"grid {path.name}", read_yaml(path), KEYS)
+    keys = read_yaml(path)
+    if keys is None:
+        raise InputError(f"grid {path.name} is empty. For the base case alone, write seeds: 1")
+    return checks.section(f"grid {path.name}", keys, KEYS)
 
 
 def load_points(
