@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from perishable import InputError, Plan, Scenario, replay, simulate
+from perishable import InputError, Plan, Result, Scenario, replay, simulate
 from perishable.demand import Demand
 from perishable.simulation import tune
 from perishable.simulation.rationing import share_out
@@ -64,6 +64,18 @@ def test_a_plan_decides_who_gets_the_old_units_and_who_goes_short():
     )
     shipments = [[[0, 4], [2, 0], [2, 0]], [[2, 0], [0, 0], [0, 0]]]
     assert_same_as_replay(scenario, Plan([2, 2, 2], shipments, order_quantities=[4, 4, 2]))
+
+
+def test_a_solved_plan_keeps_its_orders_on_other_demand():
+    """It does not react, and is not refused for ordering above a reorder level."""
+    case = CASES[1]
+    scenario = Scenario(**case["scenario"])
+    ledger = replay(scenario, Plan.from_dict(case["one_optimal_plan"]))
+    result = Result(ledger, 0, "optimal", "milp", "highs", 0, ())
+    idle = simulate(scenario.replace(demand={"values": 0 * scenario.demand}), result)
+    assert column(idle, "supplied") == ledger.received[0].tolist()
+    with pytest.raises(InputError, match="retailers, days and shipping ages"):
+        simulate(scenario.replace(periods=3), result)
 
 
 def one_retailer_unit_by_unit(scenario, level, warehouse_level):

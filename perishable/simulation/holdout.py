@@ -19,6 +19,7 @@ from perishable.simulation.tuning import check_fill_rate, tune
 from perishable.simulation_section import POLICIES
 
 WINDOWS = (364, 182, 91)  # days to tune on: more give less noise, fewer follow a trend
+SHORTER_WINDOW_HANDICAP = 1.02  # a smaller gain in one dry run is likely to be luck
 MIN_DAYS_FOR_WEEKDAYS = 28
 MAX_TRIAL_DAYS = 91
 FEW_DAYS = 56
@@ -91,7 +92,8 @@ def _choose_design(keys: dict[str, Any], earlier: Demand, target: float) -> tupl
         recent = history.latest_days(keys, before, design[0])
         tuned = tune(recent, "min_max", by_weekday=design[1], min_fill_rate=target)
         run = simulate(_with_policies(trial, tuned))
-        return max(0.0, target - run.fill_rate), run.total_cost
+        handicap = 1 if design[0] == WINDOWS[0] else SHORTER_WINDOW_HANDICAP
+        return max(0.0, target - run.fill_rate), handicap * run.total_cost
 
     windows = [WINDOWS[0], *(window for window in WINDOWS[1:] if window < split)]
     return min(((window, weekly) for weekly in (False, True) for window in windows), key=rank)

@@ -9,6 +9,7 @@ import numpy as np
 from perishable import checks, limits
 from perishable.demand import Units
 from perishable.errors import InputError
+from perishable.ledger import Ledger
 from perishable.optimize.result import Result
 from perishable.plan import Plan
 from perishable.rules import replay
@@ -38,7 +39,7 @@ def simulate(
 
     A policy is a mapping as in a scenario file, or a function from an ``Observation`` to the units
     to order. In place of both policies, a ``Plan`` or the ``Result`` of a solve places its orders
-    as planned, whatever happens.
+    as planned, whatever happens. A ``Result`` may come from a scenario with other demand.
 
     >>> scenario = Scenario(demand={"values": [[3, 5]]}, simulation={"supply": "direct"})
     >>> simulate(scenario, {"name": "order_up_to", "level": 4}).fill_rate
@@ -61,8 +62,8 @@ def simulate(
     if isinstance(policy, Plan | Result):
         if warehouse_policy is not None:
             raise InputError("a plan holds the warehouse's orders too: leave out warehouse_policy")
-        plan = policy if isinstance(policy, Plan) else policy.ledger.plan
-        ordering = _ordering_of_plan(scenario, plan)
+        ledger = replay(scenario, policy) if isinstance(policy, Plan) else policy.ledger
+        ordering = _ordering_of_plan(scenario, ledger)
         replications = replications or 1
     else:
         ordering, functions = _ordering_of_policies(scenario, policy, warehouse_policy)
@@ -131,10 +132,15 @@ def _ordering_of_policies(
     )
 
 
-def _ordering_of_plan(scenario: Scenario, plan: Plan) -> Ordering:
-    ledger = replay(scenario, plan)
-    quantities = ledger.received
-    if scenario.ordering == "fixed" and plan.order_quantities is not None:
+def _ordering_of_plan(scenario: Scenario, ledger: Ledger) -> Ordering:
+    plan, quantities = ledger.plan, ledger.received
+    shape = (len(scenario.retailers), scenario.periods, scenario.shipping_ages)
+    if plan.shipments.shape != shape:
+        raise InputError(
+            f"the plan's retailers, days and shipping ages are {plan.shipments.shape}, "
+            f"but the scenario's are {shape}"
+        )
+    if ledger.scenario.ordering == "fixed" and plan.order_quantities is not None:
         quantities = plan.order_quantities[:, None]  # asked for in full, even if fewer arrive
     return ordering_of(None, None, len(scenario.locations), 0)._replace(
         given=np.where(ledger.ordered, quantities, NO_ORDER), planned=plan.shipments.copy()

@@ -64,6 +64,7 @@ def tune(
     if not scenario.simulation.direct:
         tuner.tune_warehouse_alone()
         if together:
+            tuner.tune_chain()
             tuner.tune_retailers_in_chain()
             tuner.tune_chain()
     return scenario.replace(

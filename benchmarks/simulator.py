@@ -1,0 +1,135 @@
+"""Print the simulator's speed and memory, and what recommend achieves on any sales files given.
+
+Each figure comes from a fresh process on one core, after compilation.
+"""
+
+import argparse
+import multiprocessing
+import sys
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import perishable
+
+POLICIES = {
+    "order_up_to": {"level": 26},
+    "min_max": {"reorder_level": 20, "level": 32},
+    "fixed_quantity": {"reorder_level": 22, "quantity": 12},
+    "ewa": {"reorder_level": 22, "quantity": 6},
+}
+FRICTIONS = {"lead_time": 1, "warehouse_lead_time": 1, "lifo_share": 0.3, "variance_to_mean": 2}
+# Each column's number of retailers and its settings.
+CHAINS = {
+    "base case": (5, {}),
+    "with lead times, LIFO, negative binomial": (5, FRICTIONS),
+    "the same, 35 retailers": (35, FRICTIONS),
+    "one retailer, direct, lead time 1": (1, {"supply": "direct", "lead_time": 1}),
+}
+
+
+def chain(policy: str, retailers: int, settings: dict[str, Any]) -> perishable.Scenario:
+    level = 13 * retailers * (1 + settings.get("warehouse_lead_time", 0))
+    policies = {
+        "policy": {"name": policy, **POLICIES[policy]},
+        "warehouse_policy": {"name": "order_up_to", "level": level},
+    }
+    return perishable.Scenario(demand={"retailers": retailers}, simulation=settings | policies)
+
+
+def peak_megabytes() -> str:
+    if sys.platform == "win32":
+        import psutil
+
+        return f"{psutil.Process().memory_info().peak_wset / 1e6:,.0f}"
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return f"{peak * (1 if sys.platform == 'darwin' else 1024) / 1e6:,.0f}"
+
+
+def speed_row(policy: str, retailer_days: int) -> list[str]:
+    """Drawing the demand is part of the time."""
+    row = [f"`{policy}`"]
+    for retailers, settings in CHAINS.values():
+        scenario = chain(policy, retailers, settings)
+        replications = max(1, retailer_days // scenario.demand.size)
+        perishable.simulate(scenario, replications=2)
+        start = time.perf_counter()
+        perishable.simulate(scenario, replications=replications)
+        seconds = time.perf_counter() - start
+        row.append(f"{replications * scenario.demand.size / seconds / 1e6:.1f}")
+    return row
+
+
+def memory_row(replications: int) -> list[str]:
+    perishable.simulate(chain("order_up_to", 5, {}), replications=replications).to_dict()
+    return [f"{replications:,}", peak_megabytes()]
+
+
+def recommend_row(path: Path) -> list[str]:
+    """Reading the file is part of the time."""
+    start = time.perf_counter()
+    result = perishable.recommend(path)
+    seconds = time.perf_counter() - start
+    return [
+        path.name,
+        f"{len(result.scenario.retailers)} × {len(result.days):,}",
+        f"{seconds:.1f}",
+        peak_megabytes(),
+        f"`{result.policy}`",
+        *(
+            f"{run.cost_per_day:,.0f} ({run.fill_rate:.1%})"
+            for run in (result.holdout, result.baseline)
+        ),
+        f"{result.bound_per_day:,.0f}",
+    ]
+
+
+def in_fresh_process(function: Callable[..., list[str]], *arguments: object) -> list[str]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def print_table(title: str, header: list[str], rows: Iterable[list[str]]) -> None:
+    print(f"{title}\n\n| {' | '.join(header)} |\n|---|{'---:|' * (len(header) - 1)}")
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)
+    print()
+
+
+def compile_kernels() -> list[str]:
+    scenario = chain("ewa", 1, {}).replace(periods=14)
+    perishable.simulate(scenario)
+    return [perishable.recommend(scenario).policy]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="a sales file")
+    parser.add_argument("--retailer-days", type=int, default=20_000_000, help="in each timed run")
+    options = parser.parse_args()
+    in_fresh_process(compile_kernels)  # a child's peak memory starts at its parent's
+    print_table(
+        "Simulator: million retailer-days a second (target: 10)",
+        ["Policy", *CHAINS],
+        (in_fresh_process(speed_row, policy, options.retailer_days) for policy in POLICIES),
+    )
+    print_table(
+        "Simulator: memory on the base case",
+        ["Replications", "Peak memory (MB)"],
+        (in_fresh_process(memory_row, count) for count in (100, 10_000, 100_000)),
+    )
+    if options.files:
+        costs = ["Cost a day (fill rate)", "Baseline", "Foresight bound"]
+        print_table(
+            "recommend, on the held-out days (targets: 120 s, 2,000 MB, below the baseline)",
+            ["File", "Stores × days", "Seconds", "Peak memory (MB)", "Policy", *costs],
+            (in_fresh_process(recommend_row, path) for path in options.files),
+        )
+
+
+if __name__ == "__main__":
+    main()
