@@ -22,7 +22,7 @@ def beam_search(
     width: int,
     grain: int,
     stop: Callable[[], bool],
-    values: Iterator[Costs] | None = None,
+    values: Iterator[Callable[[Nodes], Costs]] | None = None,
 ) -> Units | None:
     """The orders by retailer and day, or None if every state runs into a dead end.
 
@@ -58,8 +58,7 @@ def beam_search(
         elif (tomorrow := next(values, None)) is None:
             return None
         else:
-            ahead = tomorrow[tuple((nodes - graph.first_node[:, day + 1]).T)]
-            total = regrets - to_go[nodes].sum(axis=1) + ahead
+            total = regrets - to_go[nodes].sum(axis=1) + tomorrow(nodes)
             kept = np.argsort(total, kind="stable")[:KEPT_WITH_VALUES]
         nodes, regrets = nodes[kept], regrets[kept]
         steps.append((parents[kept], orders[kept].astype(np.min_scalar_type(quantity))))

@@ -1,6 +1,6 @@
 """Best-first search over Q: always work on the Q whose bound is lowest."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 
 import numpy as np
@@ -11,6 +11,7 @@ from perishable.optimize.decomposition.graph import (
     ANY_LEVEL,
     Costs,
     Graph,
+    Nodes,
     build_graph,
     level_ranges,
 )
@@ -26,8 +27,8 @@ from perishable.plan import Plan
 ROUNDS = (
     ((0.3, 0.15), 400, 3),
     ((0.1, 0.06), 800, 5),
-    ((0.04, 0.04, 0.03), 2500, 7),
-    ((0.03, 0.02, 0.02), 2500, 10),
+    ((0.04, 0.04, 0.03), 2000, 5),
+    ((0.03, 0.03, 0.02), 4000, 6),
 )
 LAST_ROUNDS = (((0.02, 0.015, 0.01), 8000, 14), ((0.01, 0.01, 0.007), 25000, 25))
 SWEEPS = 6
@@ -104,12 +105,10 @@ class Decomposition:
             if not JointProgramme.may_fit(self.graph):
                 break
             programme = JointProgramme(self.graph, quantity, pooled)
-            if not programme.fits() or (bound := programme.bound(self.pool, self.stop)) is None:
+            if not programme.fits():
                 break
-            self._raise_bound(quantity, bound)
-            yield
-            if pooled:
-                self._plan(quantity, prices, width=8000, grains=7)
+            for bound in programme.bounds(prices, self.pool, self.stop):
+                self._raise_bound(quantity, bound)
                 yield
             self._plan(quantity, prices, 20000, np.inf, programme.values(self.pool, self.stop))
             yield
@@ -168,7 +167,7 @@ class Decomposition:
         prices: Costs,
         width: int,
         grains: float,
-        values: Iterator[Costs] | None = None,
+        values: Iterator[Callable[[Nodes], Costs]] | None = None,
     ) -> None:
         start, levels = self._levels(prices)
         width = max(50, min(width, int(MOST_BEAM_CELLS / self.scenario.demand.size)))

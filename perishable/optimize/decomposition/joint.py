@@ -9,11 +9,21 @@ import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
-from perishable.optimize.decomposition.graph import Costs, Graph
-from perishable.optimize.decomposition.joint_day import IMPOSSIBLE, Moves, Values, fill_values
+from perishable.optimize.decomposition.graph import Costs, Graph, Nodes
+from perishable.optimize.decomposition.joint_day import (
+    IMPOSSIBLE,
+    Moves,
+    Values,
+    fill_values,
+    row_layout,
+    workspace_size,
+)
+from perishable.optimize.decomposition.paths import cost_so_far
+from perishable.optimize.decomposition.splits import cheapest_splits
 
 MOST_STATES_A_DAY = 40e6
 MOST_BUFFERED = 130e6
@@ -41,69 +51,93 @@ class JointProgramme:
     def fits(self) -> bool:
         steps = 0.0
         for moves in self.moves:
-            arcs = np.diff(moves.first_arc)
-            most = self._most_units(moves)
-            stride = most + min(most, arcs.max())
-            if moves.next_sizes[1:].prod(dtype=float) * stride > MOST_BUFFERED:
+            if workspace_size(moves, self.quantity, True) > MOST_BUFFERED:
                 return False
+            length = row_layout(moves, self.quantity)[1]
             branches = idle_branches = 1.0
-            for retailer, own in enumerate(np.split(arcs, moves.first_group[1:-1])):
+            arcs = np.split(np.diff(moves.first_arc), moves.first_group[1:-1])
+            for retailer, own in enumerate(arcs):
                 rows = moves.next_sizes[retailer + 1 :].prod(dtype=float)
-                steps += (branches - idle_branches) * rows * stride * own[own > 1].sum()
+                steps += (branches - idle_branches) * rows * length * own[own > 1].sum()
                 branches, idle_branches = branches * len(own), idle_branches * (own == 1).sum()
         return steps <= min(MOST_STEPS, MOST_STEPS_A_DAY * max(self.days, 20))
 
-    def bound(self, pool: Executor, stop: Callable[[], bool]) -> float | None:
-        """The least cost of the retailers, or None if told to ``stop``."""
-        values, total = np.zeros(self.moves[-1].next_sizes.prod(), np.int32), 0
-        self._checkpoints = {self.days: values}
-        kept_days = self._checkpoint_days()
-        for day in reversed(range(self.days)):
-            if stop():
-                return None
-            values, least = self._step_back(day, values, pool)
-            total += least
-            if day in kept_days:
-                self._checkpoints[day] = values
-        return total / self.scale
+    def bounds(self, prices: Costs, pool: Executor, stop: Callable[[], bool]) -> Iterator[float]:
+        """Ever better bounds on the retailers' cost, as the programme works back from day T.
 
-    def values(self, pool: Executor, stop: Callable[[], bool]) -> Iterator[Costs]:
-        """After ``bound``: the cost to go from days 1 to T, less a constant for each day.
+        The days that it has not reached yet are relaxed with ``prices``.
+        """
+        graph = self.graph
+        so_far = cost_so_far(graph, prices)
+        splits = [
+            cheapest_splits(graph, prices, day, self.quantity)[0, -1] for day in range(self.days)
+        ]
+        self._checkpoints = {self.days: np.zeros(self.moves[-1].next_sizes.prod(), np.int32)}
+        end, total = self.days, 0
+        for start in self._checkpoint_days():
+            for values, least in self._work_back(end, start, pool, stop):
+                self._checkpoints[start], total = values, total + least
+            if stop():
+                return
+            joint = self._checkpoints[start].reshape(self.moves[start].sizes) / self.scale
+            for first, last in graph.first_node[::-1, start : start + 2]:
+                joint += so_far[first:last]
+                joint = joint.min(axis=-1)
+            end = start
+            yield float(sum(splits[:start]) + joint + total / self.scale)
+
+    def values(
+        self, pool: Executor, stop: Callable[[], bool]
+    ) -> Iterator[Callable[[Nodes], Costs]]:
+        """After ``bounds``, for days 1 to T: the cost to go from joint states, less a constant.
 
         They would not all fit in memory, so each stretch is computed again from a checkpoint.
         """
-        start = 0
-        for end in sorted(self._checkpoints):
-            stretch = [self._checkpoints.pop(end)]
-            for day in range(end - 1, start, -1):
-                if stop():
-                    return
-                stretch.append(self._step_back(day, stretch[-1], pool)[0])
-            for moves in self.moves[start:end]:
-                yield stretch.pop().reshape(moves.next_sizes) / np.float32(self.scale)
-            start = end
+        for start, end in pairwise(sorted(self._checkpoints)):
+            stretch = [self._checkpoints[end]]
+            stretch += [values for values, _ in self._work_back(end, start + 1, pool, stop)]
+            if stop():
+                return
+            del self._checkpoints[end]
+            for day in range(start + 1, end + 1):
+                yield partial(self._look_up, day, stretch.pop())
 
-    def _checkpoint_days(self) -> set[int]:
-        """About √T days, each the one with the fewest states in its stretch."""
+    def _look_up(self, day: int, values: Values, nodes: Nodes) -> Costs:
+        index = tuple((nodes - self.graph.first_node[:, day]).T)
+        return values.reshape(self.moves[day - 1].next_sizes)[index] / self.scale
+
+    def _checkpoint_days(self) -> list[int]:
+        """About √T days, the last first, each one with few states for its stretch."""
         states = np.array([moves.sizes.prod() for moves in self.moves])
         length = math.isqrt(self.days)
-        starts = range(1, self.days, length)
-        return {day + int(states[day : day + length // 2 + 1].argmin()) for day in starts}
+        starts = range(length, self.days, length)[::-1]
+        return [*(day + int(states[day : day + length // 2 + 1].argmin()) for day in starts), 0]
 
-    def _most_units(self, moves: Moves) -> int:
-        credits = np.maximum.reduceat(moves.credit, moves.first_member[moves.first_group[:-1]])
-        return max(1, self.quantity + int(credits.sum()))
-
-    def _step_back(self, day: int, tomorrow: Values, pool: Executor) -> tuple[Values, int]:
-        moves = self.moves[day]
-        today = np.empty(moves.sizes.prod(), np.int32)
-        # The first retailer's groups that order are about half of the work.
-        orders = np.diff(moves.first_arc)[: moves.first_group[1]] > 1
-        fill = partial(fill_values, moves, self.quantity, self._most_units(moves), tomorrow, today)
-        list(pool.map(fill, [np.flatnonzero(orders), np.flatnonzero(~orders)]))
-        least = int(today.min())
-        today -= least
-        return today, least
+    def _work_back(
+        self, end: int, start: int, pool: Executor, stop: Callable[[], bool]
+    ) -> Iterator[tuple[Values, int]]:
+        """Each earlier day's values less their least one, and that least one."""
+        values, days = self._checkpoints[end], self.moves[start:end]
+        # Two tasks: the first retailer's groups that order are about half of the work.
+        workspaces = [
+            np.empty(
+                max((workspace_size(each, self.quantity, side) for each in days), default=0),
+                np.int32,
+            )
+            for side in (True, False)
+        ]
+        for moves in reversed(days):
+            if stop():
+                return
+            today = np.empty(moves.sizes.prod(), np.int32)
+            orders = np.diff(moves.first_arc)[: moves.first_group[1]] > 1
+            layout = row_layout(moves, self.quantity)
+            fill = partial(fill_values, moves, self.quantity, *layout, values, today)
+            list(pool.map(fill, [np.flatnonzero(orders), np.flatnonzero(~orders)], workspaces))
+            least = int(today.min())
+            today -= least
+            values = today
+            yield values, least
 
 
 def _moves(graph: Graph, day: int, scale: float, pooled: bool) -> Moves:
@@ -118,13 +152,10 @@ def _moves(graph: Graph, day: int, scale: float, pooled: bool) -> Moves:
             arcs = slice(graph.first_arc[node], graph.first_arc[node + 1])
             head, cost = graph.head[arcs] - last, graph.cost[arcs]
             if pooled and base is not None and len(head) > 1:
-                # Leftovers that will all be sold act like a larger order on an emptier shelf.
-                group, credit = first_group[-1], graph.stock[node] - graph.stock[base]
-                units = credit + np.arange(len(head))
-                arc = np.minimum(units, len(head) - 1)
-                extra = cost - costs[group][arc] - (units - arc) * graph.surplus_cost[retailer, day]
-                if np.array_equal(head, heads[group][arc]) and np.ptp(extra) < 1e-7:
-                    members[group].append((node - first, credit, extra.min()))
+                group, rate = first_group[-1], graph.surplus_cost[retailer, day]
+                most = graph.stock[node] - graph.stock[base]
+                if match := _match(head, cost, heads[group], costs[group], rate, most):
+                    members[group].append((node - first, *match))
                     continue
             if len(heads) == first_group[-1] and len(head) > 1:
                 base = node
@@ -147,3 +178,16 @@ def _moves(graph: Graph, day: int, scale: float, pooled: bool) -> Moves:
         sizes=sizes[:, 0].copy(),
         next_sizes=sizes[:, 1].copy(),
     )
+
+
+def _match(
+    head: Nodes, cost: Costs, base_head: Nodes, base_cost: Costs, rate: float, most: int
+) -> tuple[int, float] | None:
+    """The credit and offset at which leftovers act like a larger order on an emptier shelf."""
+    for credit in range(most, -1, -1):
+        units = credit + np.arange(len(head))
+        arc = np.minimum(units, len(head) - 1)
+        extra = cost - base_cost[arc] - (units - arc) * rate
+        if np.array_equal(head, base_head[arc]) and np.ptp(extra) < 1e-7:
+            return credit, extra.min()
+    return None
