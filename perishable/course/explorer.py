@@ -58,8 +58,7 @@ class Explorer(widgets.VBox):
         for control in self.controls.values():
             control.observe(self._update, "value")
 
-    def figure(self) -> Figure:
-        """The deliveries and the stock of the plan on show."""
+    def _figure(self) -> Figure:
         figure = Figure(figsize=(11, 3.2), dpi=90, layout="constrained")
         left, right = figure.subplots(1, 2)
         plot_orders(self.result, ax=left).set_title("Deliveries and demand")
@@ -89,7 +88,7 @@ class Explorer(widgets.VBox):
             progress=False,
         )
         picture = io.BytesIO()
-        self.figure().savefig(picture, format="png")
+        self._figure().savefig(picture, format="png")
         self._picture.value = picture.getvalue()
         self._numbers.value = _headline_table(self.result)
 
