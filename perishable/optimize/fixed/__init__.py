@@ -8,7 +8,8 @@ from perishable.optimize.fixed.quantities import STARTS, Trial, anneal, first_gu
 from perishable.optimize.search import Search
 
 LOOSE_GAP = 0.03
-WORTH_A_REPLAY = 0.005  # a smaller gain waits until the end
+TRIALS_BETWEEN_OFFERS = 500  # an offer is replayed, which takes far longer than a trial
+ROUNDING = 1e-9
 
 
 def run(search: Search) -> None:
@@ -30,13 +31,13 @@ def run(search: Search) -> None:
 def _follow(search: Search, chain: Chain, trials: Iterator[Trial]) -> list[Trial]:
     """Run trials until they end or the search does, offer the best, and return the best few."""
     best: list[Trial] = []
-    for trial in trials:
+    for count, trial in enumerate(trials):
         if len(best) < STARTS or trial[0] < best[-1][0]:
             best = sorted([*best, trial], key=lambda each: each[0])[:STARTS]
-            if trial[0] < search.cost * (1 - WORTH_A_REPLAY):
-                search.offer(plan_of(chain, trial[1]))
+        if count % TRIALS_BETWEEN_OFFERS == 0 and best[0][0] < search.cost * (1 - ROUNDING):
+            search.offer(plan_of(chain, best[0][1]))
         if search.finished:
             break
-    if best and best[0][0] < search.cost:
+    if best and best[0][0] < search.cost * (1 - ROUNDING):
         search.offer(plan_of(chain, best[0][1]))
     return best

@@ -31,9 +31,11 @@ def first_guesses(scenario: Scenario, chain: Chain) -> Iterator[Trial]:
     free = np.isnan(given)
     policy = np.array([0 * means, np.where(free, 0, given)], dtype=np.int64)
     nothing = cost_of(chain, policy), policy.copy()
+    policy[LEVEL, free] = np.rint(means[free] * 0.75)
+    policy[QUANTITY] = np.append(np.ceil(means[:-1]), np.ceil(means[:-1]).sum())
+    yield cost_of(chain, policy), policy.copy()  # first, in case there is time for nothing else
     yield nothing
 
-    policy[LEVEL, free] = np.rint(means[free] * 0.75)
     alone = policy.copy()
     covers = np.linspace(0, scenario.shelf_life - 1, COVERS + 1)[1:]
     for cover in [*covers, None]:
