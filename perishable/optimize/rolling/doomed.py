@@ -14,19 +14,20 @@ class Doomed:
 
     def __init__(self, shelves: Shelves, ages: int) -> None:
         days = shelves.cumulative.shape[1] - 1
-        bought = np.arange(1 - ages, days)[:, None]
-        self.arrival = bought + np.arange(ages)  # [purchase, age at shipping − 1]
-        self.last_day = bought[:, 0] + shelves.life - 1
-        within = (self.arrival >= 0) & (self.arrival < days)
-        self.cost = np.array(  # [retailer, purchase, age at shipping − 1]
+        day, age = np.ogrid[:days, :ages]
+        self.purchase = day - age + ages - 1  # [day, age at shipping − 1]
+        self.last_day = np.arange(1 - ages, days) + shelves.life - 1  # [purchase]
+        self.cost = np.array(  # [retailer, day, age at shipping − 1]
             [
-                own[UNIT] + doomed_cost(own, self.arrival, self.last_day[:, None], days)
+                own[UNIT] + doomed_cost(own, day, self.last_day[self.purchase], days)
                 for own in shelves.costs[:-1]
             ]
         )
-        self.cost[:, ~within] = np.inf
+        self._order = self.purchase.argsort(axis=None, kind="stable")
+        self._starts = np.unique(self.purchase.ravel()[self._order], return_index=True)[1]
+
         # As ballast, a unit helps only when the demand up to its last day is below the mark.
-        self.useful_mornings = np.zeros(self.cost.shape[:2])
+        self.useful_mornings = np.zeros((len(self.cost), len(self.last_day)))
         demand = shelves.cumulative
         until = demand[:, np.minimum(self.last_day + 1, days)]
         for early in range(shelves.life - 1):
@@ -36,8 +37,10 @@ class Doomed:
             self.useful_mornings += helps & (morning > 0) & (morning < days)
         self.useful_mornings = self.useful_mornings.clip(1)
 
-    def rent(self, cost: Floats) -> Floats:
-        """Spread ``cost[retailer, purchase]`` so that no unit pays more than that in all."""
+    def rent(self, price: Floats) -> Floats:
+        """Spread a unit's least cost, at ``price[day, age − 1]``, over its useful mornings."""
+        by_purchase = (self.cost + price).reshape(len(self.cost), -1)[:, self._order]
+        cost = np.minimum.reduceat(by_purchase, self._starts, axis=1)
         rent = np.full((len(cost), self.last_day[-1] + 1), np.inf)
         rent[:, self.last_day] = cost.clip(0) / self.useful_mornings
         return rent

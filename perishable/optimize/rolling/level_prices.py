@@ -22,9 +22,8 @@ class LevelPrices:
     def __init__(self, scenario: Scenario, shelves: Shelves) -> None:
         self.costs = shelves.costs[-1]
         self.doomed = Doomed(shelves, 1)
-        self.never_sold = self.doomed.cost[:, :, 0] + self.costs[UNIT]
         # Any lower, and a retailer would gain without end by ordering units to throw away.
-        self.floor = -self.never_sold.min(axis=0)
+        self.floor = -self.costs[UNIT] - self.doomed.cost[:, :, 0].min(axis=0)
         self.money = shelves.costs[:-1, LOST_SALE].mean() - self.floor.mean()
         self.daily = np.zeros(scenario.periods)
         self.quantity = float(scenario.demand.sum(axis=0).mean())
@@ -33,12 +32,9 @@ class LevelPrices:
 
     def quote(self) -> tuple[Prices, float]:
         """The prices for the retailers, and the part of the bound that lies outside their paths."""
-        prices = Prices(
-            np.zeros((1, 2), dtype=np.int64),
-            np.zeros((*self.never_sold.shape, 1)),
-            (self.daily + self.costs[UNIT]).reshape(-1, 1, 1),
-            self.doomed.rent(self.never_sold + self.daily),
-        )
+        unit = (self.daily + self.costs[UNIT])[:, None]
+        follows, pattern = np.zeros((1, 2), dtype=np.int64), np.zeros(self.doomed.cost.shape)
+        prices = Prices(follows, pattern, unit.reshape(-1, 1, 1), self.doomed.rent(unit))
         return prices, self.costs[ORDER] * len(self.daily)
 
     def move(self, paths: Paths, step: float) -> None:

@@ -71,10 +71,17 @@ def build_shelves(scenario: Scenario, reorder_levels: Sequence[int | None]) -> S
         # A delivery of older stock sells first, so it may doom what is left of the opening stock.
         overtaken = min(sold, highest) if opening_days[i] > life - oldest_in_warehouse else 0
         ballast = _on_shelf(unsold, days)
-        order_up_to[i] = np.where(ballast + (sold - demand[:-1]).clip(0) > highest, -1, highest - ballast)
+        order_up_to[i] = np.where(
+            ballast + (sold - demand[:-1]).clip(0) > highest, -1, highest - ballast
+        )
         skip_from[i] = (level or 0) + 1 - ballast
         skip_from[i, : opening_days[i]] -= overtaken
-        marks = [demand, demand[:-1] + order_up_to[i], demand[:-1] + skip_from[i], [sold - overtaken, sold]]
+        marks = [
+            demand,
+            demand[:-1] + order_up_to[i],
+            demand[:-1] + skip_from[i],
+            [sold - overtaken, sold],
+        ]
         own = np.unique(np.concatenate(marks).clip(0, demand[-1]))
         first[i] = count + np.searchsorted(own, demand)
         last[i] = first[i, np.minimum(np.arange(days + 1) + life, days)]

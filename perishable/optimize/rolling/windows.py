@@ -21,8 +21,8 @@ from perishable.scenario import Scenario
 WINDOW_DAYS = 6
 WINDOWS_PER_BATCH = 4  # a batch that finds nothing is the last
 NODES_PER_WINDOW = 20
-MOST_WINDOW_VARIABLES = 8_000
-MOST_VARIABLES_IN_ALL = 80_000
+MOST_WINDOW_VARIABLES = 2_500  # beyond this, HiGHS is slow at the root and slow to stop
+MOST_VARIABLES_IN_ALL = 50_000
 MOST_WHOLE_VARIABLES = 1_500
 NODES_FOR_WHOLE = 2_000
 
