@@ -75,9 +75,11 @@ def test_no_orders_at_all_beat_the_bound(seed):
 
     def cost(orders):
         purchases = [*orders[warehouse_lead_time:], 0]
-        return simulate(
+        run = simulate(
             scenario, lambda seen: orders[seen.day - 1], lambda seen: purchases[seen.day - 1]
-        ).total_cost
+        )
+        assert foresight_bound(scenario, run.prepaid_units) <= run.total_cost + 1e-9
+        return run.total_cost
 
     best = min(map(cost, itertools.product([0, 2, 4, 6], [0, 2, 4], [0, 2, 4], [0, 2])))
     assert foresight_bound(scenario) <= best + 1e-9
@@ -105,6 +107,22 @@ def test_the_bound_allows_for_everything_bought_during_the_warm_up(supply):
     )
     assert foresight_bound(scenario) == run.total_cost == 0
     assert foresight_bound(scenario.replace(demand={"values": [[0] * (arrival + 3) + [5]]})) > 0
+
+
+def test_the_bound_says_something_when_goods_outlast_the_held_out_days():
+    result = recommend(scenario_of(weekly_sales(), shelf_life=60))
+    assert 0 < result.bound_per_day < result.table["cost_per_day"].iloc[:-1].min()
+
+
+def test_a_warehouse_with_a_long_lead_time_gets_a_steady_order():
+    """Ordering up to a level would buy a week's supply at once, and throw most of it away."""
+    scenario = Scenario(simulation={"warehouse_lead_time": 6, "warm_up": 20})
+    assert simulate(tune(scenario, replications=1)).fill_rate > 0.9
+
+
+def test_a_store_that_does_not_pay_is_named():
+    result = recommend(scenario_of(weekly_sales(28), retailers={"lost_sale_cost": [20, 1]}))
+    assert "cheaper than stocking: retailer 2." in repr(result)
 
 
 def test_the_choice_beats_the_baseline_and_not_the_bound(recommendation):

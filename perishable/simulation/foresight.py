@@ -11,24 +11,36 @@ from perishable.demand import Units
 from perishable.scenario import Scenario
 
 
-def foresight_bound(scenario: Scenario) -> float:
+def foresight_bound(scenario: Scenario, prepaid_units: float | None = None) -> float:
     """A lower bound on the cost of the days after the warm-up, on ``scenario.demand``.
 
     Each retailer plans alone with full knowledge. It gets every unit fresh, at its own unit cost
     plus the warehouse's, and chooses which unit each customer takes. Every run of the simulator
     is such a plan with further costs, whatever the policies, the rationing or the LIFO share.
 
+    Units from the opening stock or the warm-up come free. If there are at most ``prepaid_units``
+    of them, the bound may be higher, and holds for runs that start with no more.
+
     >>> scenario = Scenario(demand={"values": [[3, 5]]})
     >>> foresight_bound(scenario)  # one order at 20, 8 units at 2 + 3, 5 of them held at 0.5
     62.5
     """
+    bound = _cost_alone(scenario, _prepaid_days(scenario))
+    if prepaid_units is None:
+        return bound
+    # Take those units away from a run, and each turns at most one sale into a lost one.
+    worth = prepaid_units * max(retailer.lost_sale_cost for retailer in scenario.retailers)
+    return max(bound, _cost_alone(scenario, 0) - worth)
+
+
+def _cost_alone(scenario: Scenario, free_days: int) -> float:
     settings = scenario.simulation
     upstream = 0.0 if settings.direct else scenario.warehouse.unit_cost
     shelf_days = scenario.shelf_life - 1 - settings.lead_time
     total = 0.0
     for retailer, demand in zip(scenario.retailers, scenario.demand, strict=True):
         counted = demand[settings.warm_up :].copy()
-        counted[: _prepaid_days(scenario)] = 0
+        counted[:free_days] = 0
         total += retailer.lost_sale_cost * counted[: settings.lead_time].sum()
         total += _least_cost(
             counted[settings.lead_time :],

@@ -64,11 +64,12 @@ def recommend(
 
     later = history.run_on(keys, scenario.demand_source, split, scenario.periods)
     tested = {name: simulate(_with_policies(later, run.scenario)) for name, run in tuned.items()}
+    prepaid = max(run.prepaid_units for run in tested.values())
     return Recommendation(
         policy=chosen,
         tuned=tuned,
         tested=tested,
-        bound_per_day=foresight_bound(later) / tested[chosen].days,
+        bound_per_day=foresight_bound(later, prepaid) / tested[chosen].days,
         min_fill_rate=target or None,
         days=scenario.days,
         notes=(
@@ -121,8 +122,6 @@ def _notes_on_history(scenario: Scenario, earlier: Demand, by_weekday: bool) -> 
     stores = dict(zip(scenario.retailer_names, earlier.values, strict=True))
     if days < FEW_DAYS:
         yield f"Only {days} days to tune on: take the levels, and the test, as rough."
-    if idle := [name for name, sales in stores.items() if not sales.any()]:
-        yield f"No sales before the held-out days, so never ordered for: {', '.join(idle)}."
     if late := [name for name, sales in stores.items() if history.opening_day(sales)]:
         yield f"Taken to have opened late, and tuned on the days since: {', '.join(late)}."
     if by_weekday and earlier.dates is None:
@@ -135,6 +134,11 @@ def _notes_on_outcome(
     tuned: Simulation, tested: Simulation, baseline: Simulation, target: float
 ) -> Iterator[str]:
     stores = len(tuned.scenario.retailers)
+    fill_rates = tuned.kpis["fill_rate"].iloc[:stores]
+    if idle := list(fill_rates.index[fill_rates.isna()]):
+        yield f"No sales on the tuning days, so never ordered for: {', '.join(idle)}."
+    if unserved := list(fill_rates.index[fill_rates == 0]):
+        yield f"At these costs losing every sale is cheaper than stocking: {', '.join(unserved)}."
     if missed := _shortfalls(tuned, target):
         yield (
             f"No policy was found that gives every store a fill rate of {target:.2%}, even on the "

@@ -115,6 +115,16 @@ class Simulation:
         index = pd.MultiIndex.from_product(rows, names=["day", "location"])
         return pd.DataFrame(data, index=index).reset_index()
 
+    @property
+    def prepaid_units(self) -> int:
+        """What the first replication has in stock or on the way when its warm-up ends."""
+        settings = self.scenario.simulation
+        counts = self._first_run()[: settings.warm_up].sum(axis=0)
+        opening = sum(sum(location.opening_stock) for location in self.scenario.locations)
+        bought = counts[-1, chain.ASKED if settings.direct else chain.RECEIVED]
+        sold = (counts[:-1, chain.ASKED] - counts[:-1, chain.LOST]).sum()
+        return int(opening + bought - sold - counts[:, chain.WASTED].sum())
+
     def extra_cost_over(self, other: "Simulation") -> Estimate:
         """How much more this costs a day than ``other``, paired on their common random numbers."""
         if (self.replications, self.days) != (other.replications, other.days):

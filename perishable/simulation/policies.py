@@ -86,14 +86,16 @@ def expected_waste(
 
     With no forecast, it expects the mean of the days seen so far.
     """
-    stock = state.spare[:ages]
+    stock, slot = state.spare[:ages], slot_of(state, day)
     for age in range(ages):
-        stock[age] = state.stock[location, age]
+        stock[age] = state.stock[location, age] + state.arriving[location, slot, age]
     waste, owed = 0, 0.5
     for ahead in range(days):
-        if ahead < state.arriving.shape[1]:
+        if 0 < ahead < state.arriving.shape[1]:
             for age in range(ages):
                 stock[age] += state.arriving[location, slot_of(state, day + ahead), age]
+        if ahead == days - 1 and stock[-1] == 0:
+            break  # nothing is on its last day
         forecast = ordering.parameters[location, weekday, EXPECTED_DEMAND]
         owed += state.demand_seen[location] / max(day, 1) if forecast == NO_FORECAST else forecast
         wanted = int(owed)

@@ -139,8 +139,14 @@ class Recommendation:
         aim = "least cost"
         if self.min_fill_rate:
             aim += f" at a fill rate of {self.min_fill_rate:.2%} in each store"
+        upstream = self.scenario.simulation.warehouse_policy
         return [
             f"Recommended: {self.policy} ({RULES[self.policy]})",
+            *(
+                [f"At the warehouse: {upstream.name} ({RULES[upstream.name]})"]
+                if isinstance(upstream, Policy)
+                else []
+            ),
             f"Tuned and chosen for {aim}, on {span(self.tuned[self.policy])}.",
             f"Tested on the {span(self.holdout)} that were held out.",
         ]
@@ -159,8 +165,8 @@ class Recommendation:
 
         direct = self.scenario.simulation.direct
         return [
-            "The baseline orders up to the 95% quantile of the demand to be covered. No policy can "
-            "beat the foresight bound.",
+            "The baseline orders up to the 95% quantile of the demand to be covered. The foresight "
+            "bound is a cost that these policies could not beat even by knowing the demand.",
             f"Assumed shelf_life {keys['shelf_life']} (a fresh unit has "
             f"{keys['shelf_life'] - 1 - settings['lead_time']} selling days), min_remaining_life "
             f"{keys['min_remaining_life']}, "

@@ -25,13 +25,16 @@ from perishable.simulation.run import check_warm_up, run_by_day
 from perishable.simulation_section import POLICIES, Policy
 
 DEFAULT_REPLICATIONS = 10
+# min_max includes order_up_to. After a long lead time both repeat their first large order for ever,
+# as it expires all at once; the other two do not.
+WAREHOUSE_POLICIES: tuple[str, ...] = ("min_max", "fixed_quantity", "ewa")
 RETAILERS, WAREHOUSE = slice(None, -1), slice(-1, None)
 
 
 def tune(
     scenario: Scenario,
     policy: str = "min_max",
-    warehouse_policy: str = "min_max",
+    warehouse_policy: str | None = None,
     *,
     together: bool = True,
     by_weekday: bool = False,
@@ -41,38 +44,38 @@ def tune(
     """The scenario with the named policies, at the cheapest levels that a local search finds.
 
     First each retailer minimises its own cost as if supply never failed, and the warehouse its own
-    given their orders. With ``together`` the search goes on for the cost of the chain. A
-    ``min_fill_rate`` is sought at each retailer. Judge the result on other demand than this.
+    given their orders, by the policy that suits it best if none is named. With ``together`` the
+    search goes on for the cost of the chain. A ``min_fill_rate`` is sought at each retailer. Judge
+    the result on other demand than this.
 
     >>> scenario = Scenario(demand={"values": [[4] * 30]}, simulation={"supply": "direct"})
     >>> tune(scenario.replace(retailers={"order_cost": 0}), "order_up_to").simulation.to_dict()
     {'supply': 'direct', 'policy': {'name': 'order_up_to', 'level': 4}}
     """
     check_warm_up(scenario)
-    names = (
-        checks.choice("policy", policy, POLICIES),
-        checks.choice("warehouse_policy", warehouse_policy, POLICIES),
-    )
+    policy, upstream = checks.choice("policy", policy, POLICIES), WAREHOUSE_POLICIES
+    if warehouse_policy is not None:
+        upstream = (checks.choice("warehouse_policy", warehouse_policy, POLICIES),)
     most = limits.MAX_RETAILER_DAYS // scenario.demand.size
     if scenario.demand_source.means is None:
         replications = 1
     replications = checks.whole_number("replications", replications, 1, most)
     demand = np.concatenate([block.copy() for block in demand_blocks(scenario, replications)])
-    tuner = _Tuner(scenario, names, demand, by_weekday, check_fill_rate(min_fill_rate))
+    tuner = _Tuner(scenario, policy, demand, by_weekday, check_fill_rate(min_fill_rate))
 
     tuner.tune_retailers_alone()
     if not scenario.simulation.direct:
-        tuner.tune_warehouse_alone()
+        tuner.choose_warehouse_policy(upstream)
         if together:
             tuner.tune_chain()
             tuner.tune_retailers_in_chain()
             tuner.tune_chain()
     return scenario.replace(
         simulation={
-            "policy": search.policy_of(names[0], tuner.levels[RETAILERS]).to_dict(),
+            "policy": search.policy_of(policy, tuner.levels[RETAILERS]).to_dict(),
             "warehouse_policy": None
             if scenario.simulation.direct
-            else search.policy_of(names[1], tuner.levels[WAREHOUSE]).to_dict(),
+            else search.policy_of(tuner.names[1], tuner.levels[WAREHOUSE]).to_dict(),
         }
     )
 
@@ -89,17 +92,17 @@ class _Tuner:
     def __init__(
         self,
         scenario: Scenario,
-        names: tuple[str, str],
+        policy: str,
         demand: Units,
         by_weekday: bool,
         min_fill_rate: float,
     ) -> None:
-        self.scenario, self.names, self.demand = scenario, names, demand
+        self.scenario, self.demand = scenario, demand
         self.by_weekday, self.min_fill_rate = by_weekday, min_fill_rate
         self.chain = chain_of(scenario)
         self.state = new_state(self.chain)
         locations = len(scenario.locations)
-        self.ordering = ordering_of(Policy(names[0], {}), Policy(names[1], {}), locations, 0)
+        self._use(policy, WAREHOUSE_POLICIES[0])
         self.levels = np.zeros((locations, 7, len(PARAMETERS)))
         means = demand.mean(axis=(0, 2))
         self.scale = np.append(means, means.sum())
@@ -117,10 +120,16 @@ class _Tuner:
 
         self._improve(RETAILERS, self._retailer_guesses(), score)
 
-    def tune_warehouse_alone(self) -> None:
-        def score(levels: Floats) -> Floats:
-            return self._scores(self._counts(levels), self.min_fill_rate**0.5)
+    def choose_warehouse_policy(self, names: tuple[str, ...]) -> None:
+        found = []
+        for name in names:
+            self._use(self.names[0], name)
+            self.tune_warehouse_alone()
+            found.append((self._warehouse_score(self.levels)[-1], name, self.levels))
+        _, name, self.levels = min(found, key=lambda each: each[0])
+        self._use(self.names[0], name)
 
+    def tune_warehouse_alone(self) -> None:
         self.ordering.parameters[:] = self.levels
         direct = self.chain._replace(direct=True)
         orders = run_by_day(direct, self.ordering, self.demand[0])[:, WAREHOUSE, ASKED].T
@@ -132,7 +141,7 @@ class _Tuner:
             self.chain.shipping_ages,
             self.by_weekday,
         )
-        self._improve(WAREHOUSE, list(guesses), score)
+        self._improve(WAREHOUSE, list(guesses), self._warehouse_score)
 
     def tune_retailers_in_chain(self) -> None:
         """Each meets the warehouse's real supply, and pays for what its orders cost upstream."""
@@ -166,6 +175,11 @@ class _Tuner:
         self.levels = search.descend(
             self.levels, moves, self.scale, self._repaired, self._chain_score
         )
+
+    def _use(self, *names: str) -> None:
+        self.names = names
+        policies = Policy(names[0], {}), Policy(names[1], {})
+        self.ordering = ordering_of(*policies, len(self.scenario.locations), 0)
 
     def _improve(self, rows: slice, guesses: list[Floats], score: search.Score) -> None:
         def with_guess(guess: Floats) -> Floats:
@@ -221,6 +235,10 @@ class _Tuner:
     def _scores(self, counts: Floats, fill_rate: float) -> Floats:
         short = np.maximum(0, counts[:, LOST] - (1 - fill_rate) * counts[:, ASKED])
         return (counts * self.prices).sum(axis=1) + self.penalty * short
+
+    def _warehouse_score(self, levels: Floats) -> Floats:
+        """Its own cost. It may use up about half of the shortage that the target allows."""
+        return self._scores(self._counts(levels), self.min_fill_rate**0.5)
 
     def _chain_score(self, levels: Floats) -> Floats:
         counts = self._counts(levels)
