@@ -16,9 +16,9 @@ ROUNDS = {
         Round(passes=400, first_step=0.05, last_step=0.001, width=2048, memory=6),
     ),
     "level": (
-        Round(passes=300, first_step=0.06, last_step=0.0005, width=32),
-        Round(passes=1000, first_step=0.02, last_step=0.0002, width=128),
-        Round(passes=1000, first_step=0.005, last_step=0.00005, width=512),
+        Round(passes=300, first_step=0.06, last_step=0.0005, width=32, quantities=12),
+        Round(passes=1000, first_step=0.02, last_step=0.0002, width=128, quantities=5),
+        Round(passes=1000, first_step=0.005, last_step=0.00005, width=512, quantities=2),
     ),
 }
 TRIED_LEVELS = (0, 0.25, 0.5, 1, 2)  # in days of a retailer's mean demand
@@ -48,7 +48,7 @@ def price_and_plan(search: Search) -> None:
                 return
             if planner is not prover:  # its bound holds for its own levels only
                 planner.climb(effort, lambda bound: None)
-            planner.plan(effort.width)
+            planner.plan(effort.width, effort.quantities)
         if search.finished:
             return
         planners = [min(planners, key=lambda planner: planner.cost)]

@@ -14,10 +14,10 @@ from perishable.optimize.rolling.shelves import build_shelves
 from perishable.optimize.search import Search
 
 # Work is counted in steps, not seconds, so that the result never depends on the machine's load.
-MOST_STEPS_A_ROUND = 4e9
-MOST_BEAM_STEPS = 4e9
+MOST_STEPS_A_ROUND = 3e9
+MOST_BEAM_STEPS = 1e9
 MOST_VALUES = 3e7
-MOST_QUANTITIES = 12
+NARROW = 16
 PASSES_PER_REPORT = 20
 
 
@@ -26,7 +26,8 @@ class Round(NamedTuple):
     first_step: float
     last_step: float
     width: int
-    memory: int = 1
+    memory: int = 1  # days of warehouse orders in a pattern, under flexible
+    quantities: int = 1  # values of Q to try, under level
 
 
 class Relaxation:
@@ -37,6 +38,7 @@ class Relaxation:
         self.shelves = build_shelves(search.scenario, levels)
         self.prices: FlexiblePrices | LevelPrices | None = None
         self.bound, self.cost = -math.inf, math.inf
+        self.quantity: int | None = None
 
     def climb(self, effort: Round, on_bound: Callable[[float], None]) -> None:
         search = self.search
@@ -53,28 +55,38 @@ class Relaxation:
                 on_bound(self.bound)
             prices.move(paths, step)
 
-    def plan(self, width: int) -> None:
-        """Offer the best plans that a beam finds. Under ``level``, walk Q downhill first."""
+    def plan(self, width: int, quantities: int) -> None:
+        """Offer the plans that a beam finds, under ``level`` for up to so many values of Q."""
         shelves = self.shelves
-        steps = shelves.rows * (shelves.life + 30)
-        memory = shelves.first.size + shelves.width * shelves.life * 8
-        width = int(max(2, min(width, MOST_BEAM_STEPS // steps, MOST_VALUES // memory)))
-        if not isinstance(self.prices, LevelPrices):
+        affordable = MOST_BEAM_STEPS / (shelves.rows * (shelves.life + 30))
+        # A beam that is too narrow plans badly, so that much width gets ten times the budget.
+        affordable = max(affordable, min(NARROW, 10 * affordable + 1))
+        fitting = MOST_VALUES // (shelves.first.size + 8 * shelves.width * shelves.life)
+        width = int(min(width, affordable, fitting))
+        if isinstance(self.prices, LevelPrices):
+            self._walk_quantities(max(0, round(self.prices.quantity)), width, quantities)
+        else:
             self._try(None, width)
-            return
-        quantity = max(0, round(self.prices.quantity))
-        costs = {quantity: self._try(quantity, width)}
-        cut = max(1, quantity // 100)
-        while costs[quantity] == math.inf:  # dead ends; Q = 0 has none
-            quantity, cut = max(0, quantity - cut), 2 * cut
+
+    def _walk_quantities(self, suggested: int, width: int, most: int) -> None:
+        """Go downhill from the best Q so far, in strides that grow while they gain."""
+        best = suggested if self.quantity is None else self.quantity
+        costs = {best: self._try(best, width)}
+        cut = max(1, best // 100)
+        while costs[best] == math.inf:  # dead ends; Q = 0 has none
+            best, cut = max(0, best - cut), 2 * cut
+            costs[best] = self._try(best, width)
+        stride = max(1, best // 400)
+        while stride and len(costs) < most and not self.search.finished:
+            near = [q for q in (best - stride, best + stride, suggested) if q >= 0]
+            quantity = next((q for q in near if q not in costs), None)
+            if quantity is None:
+                stride //= 2
+                continue
             costs[quantity] = self._try(quantity, width)
-        stride = max(1, quantity // 400)
-        while not self.search.finished and len(costs) < MOST_QUANTITIES:
-            best = min(costs, key=costs.__getitem__)
-            untried = [q for q in (best - stride, best + stride) if q >= 0 and q not in costs]
-            if not untried:
-                break
-            costs[untried[0]] = self._try(untried[0], width)
+            if costs[quantity] < costs[best]:
+                best, stride = quantity, 2 * stride
+        self.quantity = best
 
     def _try(self, quantity: int | None, width: int) -> float:
         levels = [level or 0 for level in self.levels]
