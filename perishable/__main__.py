@@ -1,8 +1,6 @@
 """Entry point of ``python -m perishable``."""
 
-import sys
-
-from perishable.cli import main
+from perishable.cli import console
 
 if __name__ == "__main__":
-    sys.exit(main())
+    console()

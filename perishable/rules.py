@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from perishable.compiled import kernel
 from perishable.demand import Units
 from perishable.errors import RuleError
 from perishable.ledger import Ledger
@@ -33,8 +34,14 @@ def replay(scenario: Scenario, plan: Plan) -> Ledger:
         wasted=np.zeros(shape, dtype=np.int64),
         carried=np.zeros((*shape, scenario.shelf_life - 1), dtype=np.int64),
     )
-    for retailer in range(len(scenario.retailers)):
-        _run_retailer(ledger, retailer)
+    for index, retailer in enumerate(scenario.retailers):
+        _run_retailer(
+            opening_stock(retailer),
+            ledger.reorder_levels[index],
+            plan.shipments[index],
+            *(days[index] for days in (ledger.asked, ledger.ordered, ledger.lost, ledger.wasted)),
+            ledger.carried[index],
+        )
     if plan.order_quantities is not None and scenario.ordering == "fixed":
         ledger.asked[WAREHOUSE] = plan.order_quantities[:WAREHOUSE] @ ledger.ordered[:WAREHOUSE]
     _run_warehouse(ledger)
@@ -42,12 +49,25 @@ def replay(scenario: Scenario, plan: Plan) -> Ledger:
     return ledger
 
 
-def _run_retailer(ledger: Ledger, retailer: int) -> None:
-    stock = opening_stock(ledger.scenario.retailers[retailer])
-    for day, delivery in enumerate(ledger.plan.shipments[retailer]):
-        ledger.ordered[retailer, day] = must_order(stock, ledger.reorder_levels[retailer])
-        stock[1 : len(delivery) + 1] += delivery  # a day older than when it was shipped
-        _serve_and_close(ledger, retailer, day, stock)
+@kernel
+def _run_retailer(
+    stock: Units,
+    reorder_level: int,
+    deliveries: Units,
+    demand: Units,
+    ordered: Units,
+    lost: Units,
+    wasted: Units,
+    carried: Units,
+) -> None:
+    for day in range(len(demand)):
+        ordered[day] = must_order(stock, reorder_level)
+        for age in range(deliveries.shape[1]):
+            stock[age + 1] += deliveries[day, age]  # a day older than when it was shipped
+        lost[day] = demand[day] - issue_oldest_first(stock, demand[day])
+        wasted[day] = close_day(stock)
+        for age in range(len(stock) - 1):
+            carried[day, age] = stock[age + 1]
 
 
 def _run_warehouse(ledger: Ledger) -> None:
@@ -55,22 +75,16 @@ def _run_warehouse(ledger: Ledger) -> None:
     for day, shipped in enumerate(ledger.plan.shipments.sum(axis=0)):
         ledger.ordered[WAREHOUSE, day] = must_order(stock, ledger.reorder_levels[WAREHOUSE])
         stock[0] += ledger.plan.warehouse_orders[day]
-        left = stock.copy()
-        issue_oldest_first(left, ledger.asked[WAREHOUSE, day])
-        if not np.array_equal(stock - left, shipped):
+        asked, held = ledger.asked[WAREHOUSE, day], stock.copy()
+        ledger.lost[WAREHOUSE, day] = asked - issue_oldest_first(stock, asked)
+        if not np.array_equal(held - stock, shipped):
             raise RuleError(
-                f"day {day + 1}: the warehouse holds {stock.tolist()} by age and is asked for "
-                f"{ledger.asked[WAREHOUSE, day]}, so oldest first it ships "
-                f"{(stock - left).tolist()}, not {shipped.tolist()}"
+                f"day {day + 1}: the warehouse holds {held.tolist()} by age and is asked for "
+                f"{asked}, so oldest first it ships {(held - stock).tolist()}, "
+                f"not {shipped.tolist()}"
             )
-        _serve_and_close(ledger, WAREHOUSE, day, stock)
-
-
-def _serve_and_close(ledger: Ledger, location: int, day: int, stock: Units) -> None:
-    asked = ledger.asked[location, day]
-    ledger.lost[location, day] = asked - issue_oldest_first(stock, asked)
-    ledger.wasted[location, day] = close_day(stock)
-    ledger.carried[location, day, : len(stock) - 1] = stock[1:]
+        ledger.wasted[WAREHOUSE, day] = close_day(stock)
+        ledger.carried[WAREHOUSE, day, : len(stock) - 1] = stock[1:]
 
 
 def _check_orders(ledger: Ledger) -> None:

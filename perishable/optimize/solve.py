@@ -10,14 +10,14 @@ from perishable.errors import InputError
 from perishable.kpis import relative_gap
 from perishable.optimize.choose import METHODS, choose_method
 from perishable.optimize.fallback import fallback_plan
+from perishable.optimize.milp.formulation import FORMULATIONS
+from perishable.optimize.milp.solvers import SOLVERS
 from perishable.optimize.progress import Progress
 from perishable.optimize.result import Result
 from perishable.optimize.search import Options, Search
 from perishable.rules import replay
 from perishable.scenario import Scenario
 
-FORMULATIONS = ("strong", "thesis")
-SOLVERS = ("auto", "gurobi", "highs")
 WORKER_NAME = "perishable-solve"
 GRACE_SECONDS = 1.5  # for a method to hand in its last plan once it has to stop
 MOST_SECONDS = 1e9
@@ -113,7 +113,7 @@ def _result(search: Search, method: str) -> Result:
     bound = min(bound, best.total_cost)
     gap = relative_gap(best.total_cost, bound)
     if gap <= 1e-9:
-        status = "optimal"
+        status, bound = "optimal", best.total_cost  # what is left is rounding
     elif gap <= search.options.gap + 1e-9:
         status = "gap_reached"
     else:

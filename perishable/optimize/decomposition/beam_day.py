@@ -8,9 +8,13 @@ from perishable.optimize.decomposition.graph import Costs, Graph, Nodes
 from perishable.optimize.decomposition.splits import cheapest_splits
 
 # The columns of a part-way state: the morning's state that it grew from, the units of Q still to
-# give out, its key, its state one retailer earlier, and the order of this retailer.
-MORNING, LEFT, KEY, PARENT, ORDER = range(5)
+# give out, those plus all stock, its key, its state one retailer earlier, and the order of this retailer.
+MORNING, LEFT, TOTAL, KEY, PARENT, ORDER = range(6)
 UNIT_CODE = 0x2545F4914F6CDD1D
+# Prices misjudge the total stock most of all. So states are banded by it, and this share of the
+# regret of a band's best state is forgiven, which keeps several totals in play.
+FORGIVEN = 0.8
+BANDS = 128
 
 
 @kernel
@@ -30,14 +34,16 @@ def advance(
     count, retailers, first_arc = len(nodes), len(prices), graph.first_arc
     splits = cheapest_splits(graph, prices, day, quantity)
     room = max(2 * width, count) + quantity + 2
-    states, grown = np.zeros((room, 5), np.int64), np.empty((room, 5), np.int64)
+    states, grown = np.zeros((room, 6), np.int64), np.empty((room, 6), np.int64)
     regret, grown_regret = np.empty(room), np.empty(room)
     parents, orders = np.empty((retailers, room), np.int32), np.empty((retailers, room), np.int32)
     last_to_order = np.full(count, -1)
     for state in range(count):
         states[state, MORNING], states[state, LEFT], regret[state] = state, quantity, regrets[state]
+        states[state, TOTAL] = quantity
         for retailer in range(retailers):
             node = nodes[state, retailer]
+            states[state, TOTAL] += graph.stock[node]
             states[state, KEY] += codes[node]
             if first_arc[node + 1] - first_arc[node] > 1:
                 last_to_order[state] = retailer
@@ -49,9 +55,9 @@ def advance(
     for retailer in range(retailers):
         shared, rate = graph.surplus_from[retailer, day], graph.surplus_cost[retailer, day]
         table[:] = -1
-        size, limit = 0, np.inf
+        size, limits, highest_limit = 0, np.full(BANDS, np.inf), np.inf
         for state in range(count):
-            if regret[state] >= limit:  # regret never falls
+            if regret[state] >= highest_limit:  # regret never falls
                 continue
             morning, left = states[state, MORNING], states[state, LEFT]
             node = nodes[morning, retailer]
@@ -62,7 +68,10 @@ def advance(
                 arc = first_arc[node] + min(q, shared)
                 value = base + graph.cost[arc] + rate * max(0, q - shared)
                 value += to_go[graph.head[arc]] + splits[retailer + 1, left - q]
-                if value >= limit:
+                if value >= highest_limit:
+                    continue
+                total = states[state, TOTAL] - graph.stock[node] - q + graph.stock[graph.head[arc]]
+                if value >= limits[total & (BANDS - 1)]:
                     continue
                 key = states[state, KEY] - codes[node] + codes[graph.head[arc]]
                 key += (left // grain - (left - q) // grain) * UNIT_CODE
@@ -76,9 +85,10 @@ def advance(
                     continue
                 row = table[slot]
                 grown[row, MORNING], grown[row, LEFT], grown[row, KEY] = morning, left - q, key
+                grown[row, TOTAL] = total
                 grown[row, PARENT], grown[row, ORDER], grown_regret[row] = state, q, value
             if size >= 2 * width:
-                limit = _keep_best(grown, grown_regret[:size], width, table)
+                highest_limit = _keep_best(grown, grown_regret[:size], width, table, limits)
                 size = width
         count = size
         states, grown, regret, grown_regret = grown, states, grown_regret, regret
@@ -102,16 +112,28 @@ def advance(
 
 
 @kernel
-def _keep_best(states: Units, regret: Costs, width: int, table: Nodes) -> float:
-    """Move the ``width`` best states to the front, index them anew, and return the cut-off."""
-    limit, ties = _select(regret.copy(), width), width
-    for value in regret:
-        ties -= value < limit
+def _keep_best(states: Units, regret: Costs, width: int, table: Nodes, limits: Costs) -> float:
+    """Move the ``width`` best states to the front and index them anew.
+
+    Sets the regret that each band now turns away, and returns the highest of these.
+    """
+    best, ranks = np.full(BANDS, np.inf), np.empty(len(regret))
+    for row in range(len(regret)):
+        band = states[row, TOTAL] & (BANDS - 1)
+        best[band] = min(best[band], regret[row])
+    for row in range(len(regret)):
+        ranks[row] = regret[row] - FORGIVEN * best[states[row, TOTAL] & (BANDS - 1)]
+    limit, ties = _select(ranks.copy(), width), width
+    highest = limit / (1 - FORGIVEN)
+    for band in range(BANDS):
+        limits[band] = min(highest, limit + FORGIVEN * best[band])
+    for rank in ranks:
+        ties -= rank < limit
     table[:] = -1
     kept = 0
     for row in range(len(regret)):
-        ties -= regret[row] == limit
-        if regret[row] < limit or (regret[row] == limit and ties >= 0):
+        ties -= ranks[row] == limit
+        if ranks[row] < limit or (ranks[row] == limit and ties >= 0):
             regret[kept] = regret[row]
             for column in range(states.shape[1]):
                 states[kept, column] = states[row, column]
@@ -120,7 +142,7 @@ def _keep_best(states: Units, regret: Costs, width: int, table: Nodes) -> float:
                 slot = (slot + 1) & (len(table) - 1)
             table[slot] = kept
             kept += 1
-    return limit
+    return highest
 
 
 @kernel

@@ -86,9 +86,11 @@ class Decomposition:
 
     def _steps(self, quantity: int) -> Iterator[None]:
         """Ever dearer work on one Q. After each step another Q may have the lowest bound."""
-        daily = self._tune_linear(quantity, self.daily_prices, steps=60, share=0.1)
+        daily = self._tune_linear(quantity, self.daily_prices, np.geomspace(0.3, 0.04, 50))
         yield
-        daily = self.daily_prices = self._tune_linear(quantity, daily, steps=150, share=0.02)
+        daily = self.daily_prices = self._tune_linear(
+            quantity, daily, np.geomspace(0.12, 0.004, 150)
+        )
         yield
         self.refined += 1
         if self.refined > MOST_QUANTITIES:
@@ -116,14 +118,14 @@ class Decomposition:
             prices = self._round(quantity, prices, gap_a_day, *round_)
             yield
 
-    def _tune_linear(self, quantity: int, daily: Costs, steps: int, share: float) -> Costs:
+    def _tune_linear(self, quantity: int, daily: Costs, shares: Costs) -> Costs:
         def enough(bound: float) -> bool:
             return self.stop() or bound + self.warehouse_cost[quantity] >= self._target()
 
         # Prices move between the cost of a unit too many and that of a unit too few.
         lost_sale = np.mean([retailer.lost_sale_cost for retailer in self.scenario.retailers])
-        step = share * np.sqrt(self.graph.surplus_cost.mean() * lost_sale) or share
-        tuned = tune_linear_prices(self.graph, quantity, daily, step, steps, enough)
+        steps = shares * (np.sqrt(self.graph.surplus_cost.mean() * lost_sale) or 1)
+        tuned = tune_linear_prices(self.graph, quantity, daily, steps, enough)
         line = tuned.bound(np.arange(len(self.bounds))) + self.warehouse_cost
         np.maximum(self.bounds, line, out=self.bounds)
         return tuned.daily

@@ -1,4 +1,4 @@
-"""One price a day on "the orders add up to Q", tuned by the volume algorithm."""
+"""One price a day on "the orders add up to Q", tuned by subgradient steps with momentum."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,8 +10,8 @@ from perishable.optimize.decomposition.graph import Costs, Graph
 from perishable.optimize.decomposition.paths import best_orders, cost_to_go
 
 # A unit can be carried from day to day, so good prices drift slowly, and so should the steps.
-SMOOTHING = 0.9
-AVERAGING = 0.1
+SMOOTHING = 0.93
+MOMENTUM = 0.85
 
 
 @dataclass(frozen=True)
@@ -30,38 +30,22 @@ def per_arc(graph: Graph, daily: Costs) -> Costs:
 
 
 def tune_linear_prices(
-    graph: Graph,
-    quantity: int,
-    start: Costs,
-    step: float,
-    steps: int,
-    enough: Callable[[float], bool],
+    graph: Graph, quantity: int, daily: Costs, steps: Costs, enough: Callable[[float], bool]
 ) -> LinearPrices:
-    """Raise the bound at ``quantity`` for ``steps`` steps, or until it is ``enough``."""
+    """The best prices met in steps of these lengths from ``daily``, or the first good ``enough``."""
     # Below this a surplus would earn money, and the shared arc would not stand for larger orders.
     floor = -graph.surplus_cost.min(axis=0)
-
-    def evaluate(daily: Costs) -> tuple[LinearPrices, Costs]:
-        daily = np.maximum(daily, floor)
+    best, heading = LinearPrices(daily, -np.inf), np.zeros_like(daily)
+    for step in steps:
+        daily = np.maximum(daily + step * heading, floor)
         prices = per_arc(graph, daily)
         cost, orders = best_orders(graph, prices, cost_to_go(graph, prices))
-        return LinearPrices(daily, cost), (orders - quantity).astype(float)
-
-    best, excess = evaluate(start)
-    failures = 0
-    for _ in range(steps):
-        direction = _smooth(np.where((best.daily <= floor) & (excess < 0), 0, excess))
-        size = np.sqrt(np.mean(direction**2))
-        if size == 0 or enough(float(best.bound(quantity))):
+        best = max(best, LinearPrices(daily, cost), key=lambda each: float(each.bound(quantity)))
+        excess = np.where((daily <= floor) & (orders < quantity), 0.0, orders - quantity)
+        if not excess.any() or enough(float(best.bound(quantity))):
             break
-        trial, trial_excess = evaluate(best.daily + step * direction / size)
-        excess += AVERAGING * (trial_excess - excess)
-        if trial.bound(quantity) > best.bound(quantity):
-            best, failures = trial, 0
-            step *= 1.3 if (trial_excess * direction).sum() > 0 else 1.0
-        else:
-            failures += 1
-            step *= 0.7 if failures % 4 == 0 else 1.0
+        direction = _smooth(excess)
+        heading += (1 - MOMENTUM) * (direction / np.sqrt(np.mean(direction**2)) - heading)
     return best
 
 

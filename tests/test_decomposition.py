@@ -1,0 +1,127 @@
+"""Every bound of the decomposition against plain enumeration, and its plans against the replay."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+from enumeration import optimum, random_scenario
+
+from perishable import Plan, RuleError, Scenario, base_case, replay, solve
+from perishable.optimize.decomposition import estimate_size
+from perishable.optimize.decomposition.graph import build_graph
+from perishable.optimize.decomposition.joint import JointProgramme
+from perishable.optimize.decomposition.linear_prices import per_arc, tune_linear_prices
+from perishable.optimize.decomposition.quantity_prices import priced_bounds, tune_quantity_prices
+
+LINES = (Path(__file__).parent / "data/small_cases.jsonl").read_text(encoding="utf-8").splitlines()
+LEVEL_CASES = [case for case in map(json.loads, LINES) if case["scenario"]["ordering"] == "level"]
+
+
+def never(*_):
+    return False
+
+
+def least_cost_to_retailers(scenario, quantity):
+    """By replaying every split of Q on every day; infinite if none keeps the rules."""
+    count, days = scenario.demand.shape
+    splits = [each for each in np.ndindex(*[quantity + 1] * count) if sum(each) == quantity]
+    least = np.inf
+    for chosen in np.ndindex(*[len(splits)] * days):
+        shipments = np.zeros((count, days, scenario.shipping_ages))
+        shipments[:, :, 0] = np.transpose([splits[each] for each in chosen])
+        try:
+            least = min(least, replay(scenario, Plan([quantity] * days, shipments)).total_cost)
+        except RuleError:
+            continue
+    return least - days * (scenario.warehouse.order_cost + scenario.warehouse.unit_cost * quantity)
+
+
+@pytest.mark.parametrize("case", LEVEL_CASES, ids=lambda case: case["name"])
+def test_small_cases_are_solved_to_proven_optimality(case):
+    """That includes the case whose best plan orders far more than can ever be sold."""
+    result = solve(Scenario(**case["scenario"]), method="decomposition", gap=0)
+    assert result.status == "optimal"
+    assert result.total_cost == result.lower_bound == pytest.approx(case["optimal_cost"])
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_the_bound_and_plan_enclose_the_optimum(seed):
+    """The bound covers every Q and every free level, and given levels are solved exactly."""
+    scenario = random_scenario(seed, "level")
+    best = optimum(scenario)
+    result = solve(scenario, method="decomposition", gap=0, threads=1)
+    assert result.lower_bound - 1e-6 <= best <= result.total_cost + 1e-6
+    if all(retailer.reorder_level is not None for retailer in scenario.retailers):
+        assert result.lower_bound == pytest.approx(result.total_cost, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_each_bound_holds_for_its_own_q(seed):
+    """Apart from the search, which would hide a bound that is too high for a Q that is not best."""
+    scenario = random_scenario(seed, "level", free=False)
+    scenario = scenario.replace(periods=min(scenario.periods, 3))
+    quantity = 1 + seed % (6 if len(scenario.retailers) < 3 else 2)
+    best = least_cost_to_retailers(scenario, quantity)
+    graph = build_graph(scenario)
+
+    linear = tune_linear_prices(graph, 2, np.zeros(scenario.periods), np.ones(30), never)
+    assert linear.bound(quantity) <= best + 1e-6
+    prices = tune_quantity_prices(graph, per_arc(graph, linear.daily), quantity, 0.1, 10, never)
+    for tried in (prices, np.random.default_rng(seed).normal(0, 20, prices.shape)):
+        assert priced_bounds(graph, tried, quantity + 1)[quantity] <= best + 1e-6
+    with ThreadPoolExecutor(1) as pool:
+        pooled, exact = (
+            list(JointProgramme(graph, quantity, pooling).bounds(prices, pool, never))
+            for pooling in (True, False)
+        )
+    assert max(*pooled, *exact) <= best + 1e-6
+    if best < np.inf:
+        assert exact[-1] == pytest.approx(best, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_four_retailers_agree_with_branch_and_bound(seed):
+    """Enumeration is too slow for the deeper levels of the joint programme."""
+    scenario = base_case(
+        periods=5, demand={"mean": 3, "retailers": 4, "seed": seed}, retailers={"reorder_level": 3}
+    )
+    ours = solve(scenario, method="decomposition", gap=0)
+    assert ours.status == "optimal"
+    assert ours.total_cost == solve(scenario, method="milp", solver="highs", gap=0).total_cost
+
+
+def test_the_plan_does_not_depend_on_the_number_of_threads():
+    """Nor, therefore, on which thread is faster."""
+    scenario = base_case(periods=40, demand={"retailers": 3})
+    one, two = (solve(scenario, gap=0.001, threads=threads) for threads in (1, 2))
+    assert one.plan.equals(two.plan)
+    assert one.lower_bound == two.lower_bound
+
+
+def test_the_base_case_is_solved_at_full_size():
+    """The main job's path, with no licence."""
+    result = solve(base_case(seed=3))
+    assert (result.method, result.solver, result.status) == ("decomposition", "none", "gap_reached")
+    assert 0 < result.gap <= 0.01
+    trace = result.trace
+    assert trace.lower_bound.is_monotonic_increasing and trace.total_cost.is_monotonic_decreasing
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"shelf_life": 7},
+        {"shelf_life": 9, "demand": {"mean": 1}},
+        {"shelf_life": 6, "demand": {"mean": 3}, "retailers": {"reorder_level": 12}},
+        {"retailers": {"reorder_level": "free"}},
+        {"retailers": {"reorder_level": 40}},
+    ],
+    ids=str,
+)
+def test_the_size_estimate_is_of_the_right_order(changes):
+    """Too low and memory runs out; too high and a graph that fits is refused."""
+    scenario = base_case(periods=30, demand={"retailers": 1}).replace(**changes)
+    assert 0.7 < estimate_size(scenario).arcs / len(build_graph(scenario).head) < 8
