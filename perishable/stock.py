@@ -6,7 +6,7 @@ has M entries at a retailer and M − v at the warehouse: the last one is on its
 
 import numpy as np
 
-from perishable.compiled import kernel
+from perishable.compiled import kernel, lean_kernel
 from perishable.demand import Units
 from perishable.location import Location
 
@@ -22,7 +22,7 @@ def must_order(stock: Units, reorder_level: int) -> bool:
     return bool(stock.sum() <= reorder_level)
 
 
-@kernel
+@lean_kernel
 def issue_oldest_first(stock: Units, wanted: int) -> int:
     """Take up to ``wanted`` units out of the stock, FIFO, and return how many were there."""
     missing = wanted
@@ -33,7 +33,7 @@ def issue_oldest_first(stock: Units, wanted: int) -> int:
     return wanted - missing
 
 
-@kernel
+@lean_kernel
 def issue_freshest_first(stock: Units, wanted: int) -> int:
     """Take up to ``wanted`` units out of the stock, LIFO, and return how many were there."""
     missing = wanted
@@ -44,7 +44,7 @@ def issue_freshest_first(stock: Units, wanted: int) -> int:
     return wanted - missing
 
 
-@kernel
+@lean_kernel
 def close_day(stock: Units) -> int:
     """Throw away what is on its last day, age the rest, and return the waste."""
     waste = stock[-1]
