@@ -13,7 +13,6 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 UV = [sys.executable, "-m", "uv", "--quiet"]
 GRID = "changes: {periods: 5, demand: {mean: 3, retailers: 2}}\nvary: {shelf_life: [3, 4]}\n"
-SHIPPED_NOTEBOOK = "4_2_1_base_case"
 
 
 def run(*command: object, cwd: Path, env: dict[str, str] | None = None) -> None:
@@ -54,10 +53,6 @@ def check_init(command: Path, study: Path, env: dict[str, str]) -> None:
     require(*(study / name for name in committed.decode().split("\0") if name))
 
 
-def check_outputs(out: Path, name: str) -> None:
-    require(out / "report.md", out / "report.html", out / "tables" / name / f"{name}_runs.csv")
-
-
 def main() -> None:
     env = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
     with tempfile.TemporaryDirectory() as scratch:
@@ -67,12 +62,12 @@ def main() -> None:
         run(*UV, "build", "--python", sys.executable, "--out-dir", folder, cwd=ROOT)
         run(*UV, "venv", "--python", sys.executable, environment, cwd=folder)
 
-        # From git: the notebooks run from inside the installation.
+        # From git: a notebook run from inside the installation, with no solve to compile.
         command = install(f"perishable @ git+{ROOT.as_uri()}", environment)
         check_init(command, folder / "from git", env)
         quick = ["reproduce", "--profile", "quick", "--only"]
-        run(command, *quick, SHIPPED_NOTEBOOK, cwd=folder, env=env)
-        check_outputs(folder / "outputs" / "quick", SHIPPED_NOTEBOOK)
+        run(command, *quick, "6_report", cwd=folder, env=env)
+        require(folder / "outputs" / "quick" / "report.md")
 
         # From the wheel: a grid of the user's own in a copy, with nowhere to cache.
         (wheel,) = folder.glob("*.whl")
@@ -82,7 +77,8 @@ def main() -> None:
         check_init(command, study, env)
         (study / "params" / "grids" / "mine.yaml").write_text(GRID, encoding="utf-8")
         run(command, *quick, "mine", "--jobs", 1, cwd=study, env=env)
-        check_outputs(study / "outputs" / "quick", "mine")
+        out = study / "outputs" / "quick"
+        require(out / "report.html", out / "tables" / "mine" / "mine_runs.csv")
     print("The wheel and the git install work.")
 
 

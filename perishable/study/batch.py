@@ -1,5 +1,6 @@
 """Running jobs: each distinct solve once, longest first, then the notebooks that read them."""
 
+import sys
 from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -21,6 +22,16 @@ def _execute(*arguments: Any) -> None:
     from perishable.study.execute import execute  # seconds to import, so only where it is used
 
     execute(*arguments)
+
+
+def _progress_bar(steps: int) -> tqdm:
+    return tqdm(
+        total=steps,
+        desc="Solves and notebooks",
+        bar_format="{l_bar}{bar}| {n}/{total} [{elapsed}]",  # steps differ too much for an estimate
+        miniters=0,
+        mininterval=0.5 if sys.stderr.isatty() else 30,
+    )
 
 
 class Batch:
@@ -45,9 +56,8 @@ class Batch:
         jobs = list(self.jobs.values())
         report = [job for job in jobs if job.name == REPORT]
         others = [job for job in jobs if job.name != REPORT]
-        total = len(self.missing) + len(jobs)
         try:
-            with tqdm(total=total, unit="step", desc="Solves and notebooks", smoothing=0) as bar:
+            with _progress_bar(len(self.missing) + len(jobs)) as bar:
                 for stage in (others, report):  # the report reads the manifest
                     write_manifest(self.outputs, about, jobs, self.solved)
                     self._run_stage(stage, pool, cluster, bar)
@@ -67,6 +77,7 @@ class Batch:
             for outcome in pool.finished(POLL_SECONDS) + (cluster.finished() if cluster else []):
                 self._take(outcome)
                 bar.update()
+            bar.update(0)  # keeps its clock running through a long solve
 
     def _start_notebooks(self, candidates: list[Job], waiting: list[Job], pool: Pool) -> None:
         environment = {

@@ -47,7 +47,10 @@ def plan_jobs(root: Path, profile: Profile, only: Sequence[str] = ()) -> list[Jo
                     raise InputError(f"a notebook has the name {name}: rename the grid")
                 user, jobs[name] = name, Job(name, notebook, {"grid": name})
         jobs[user].grids.append(path)
-    chosen = _chosen(list(jobs), only)
+    job_of = {path.stem: job.name for job in jobs.values() for path in job.grids}
+    chosen = _chosen(
+        list(jobs), [word if word in jobs else job_of.get(word, word) for word in only]
+    )
     for job in (jobs[name] for name in chosen):
         job.parameters = _parameters(job, profile)
         for path in job.grids:
