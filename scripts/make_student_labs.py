@@ -24,6 +24,7 @@ def student_version(solution: Path) -> str:
     exercises = sum(len(re.findall(r"^lab\.check\(", cell.source, re.M)) for cell in notebook.cells)
     summary = notebook.cells[-1]
     summary.metadata["tags"] = ["nbval-check-output"]
+    summary.execution_count = sum(cell.cell_type == "code" for cell in notebook.cells)
     text = f"0 of {exercises} exercises passed.\n"
     summary.outputs = [nbformat.v4.new_output("stream", name="stdout", text=text)]
     return nbformat.writes(notebook) + "\n"

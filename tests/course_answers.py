@@ -24,7 +24,7 @@ def open_lab(number, seed=1):
             statement
             for statement in ast.parse(source).body
             if isinstance(statement, ast.Import | ast.ImportFrom | ast.FunctionDef)
-            or ast.unparse(statement).startswith("lab = ")
+            or ast.unparse(statement).startswith(("lab = ", "data = "))
         ]
         exec(compile(ast.Module(kept, []), "solution", "exec"), namespace)
     return namespace

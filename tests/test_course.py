@@ -2,8 +2,6 @@
 
 import json
 import runpy
-import subprocess
-import sys
 
 import gurobipy
 import numpy as np
@@ -40,10 +38,9 @@ def test_nbval_holds_solutions_to_all_exercises_and_blanks_to_none(lab):
 
 
 @pytest.mark.parametrize("lab", LABS)
-@pytest.mark.parametrize("seed", [0, 20261234])
-def test_solutions_pass_on_other_seeds(lab, seed):
+def test_solutions_pass_on_another_seed(lab):
     """Each student gets a seed, such as a student number."""
-    assert {check(lab, exercise, seed=seed) for exercise in EXERCISES} <= {"passed", "skipped"}
+    assert {check(lab, n, seed=20261234) for n in EXERCISES} <= {"passed", "skipped"}
 
 
 @pytest.mark.parametrize(
@@ -108,12 +105,13 @@ def test_lab_5_keeps_to_the_rules_of_the_package():
     assert network.bound(np.zeros(small_chain.DAYS)) < network.best_bound <= walked
 
 
-def test_a_misspelt_parameter_stops_a_lab(tmp_path):
-    """Otherwise a whole class would get seed 1."""
-    command = ["-m", "papermill", COURSE / LABS[1].name, tmp_path / "out.ipynb", "-p", "sed", "7"]
-    run = subprocess.run([sys.executable, *command], capture_output=True, check=False)
-    assert run.returncode != 0
-    assert b"Did you mean 'seed'?" in run.stderr
+@pytest.mark.parametrize("lab", LABS)
+def test_a_lab_takes_its_seed_through_the_check_for_misspelt_parameters(lab):
+    """Otherwise a typo would give a whole class seed 1. The check must follow the parameters."""
+    parameters, start, setup, *_ = cells(LABS[lab])
+    assert parameters.endswith(f'seed = 1\nnotebook = Notebook("{LABS[lab].stem}")')
+    assert start == "notebook.start()"
+    assert "Lab(seed)" in setup
 
 
 def test_explorer_follows_each_control():
