@@ -13,7 +13,11 @@ from perishable.optimize.decomposition import estimate_size
 from perishable.optimize.decomposition.graph import build_graph
 from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.linear_prices import per_arc, tune_linear_prices
-from perishable.optimize.decomposition.quantity_prices import priced_bounds, tune_quantity_prices
+from perishable.optimize.decomposition.quantity_prices import (
+    priced_bounds,
+    starting_prices,
+    tune_quantity_prices,
+)
 
 LINES = (Path(__file__).parent / "data/small_cases.jsonl").read_text(encoding="utf-8").splitlines()
 LEVEL_CASES = [case for case in map(json.loads, LINES) if case["scenario"]["ordering"] == "level"]
@@ -68,7 +72,8 @@ def test_each_bound_holds_for_its_own_q(seed):
 
     linear = tune_linear_prices(graph, 2, np.zeros(scenario.periods), np.ones(30), never)
     assert linear.bound(quantity) <= best + 1e-6
-    prices = tune_quantity_prices(graph, per_arc(graph, linear.daily), quantity, 0.1, 10, never)
+    start = starting_prices(graph, per_arc(graph, linear.daily))
+    prices = tune_quantity_prices(graph, start, quantity, 0.1, never).per_arc
     for tried in (prices, np.random.default_rng(seed).normal(0, 20, prices.shape)):
         assert priced_bounds(graph, tried, quantity + 1)[quantity] <= best + 1e-6
     with ThreadPoolExecutor(1) as pool:

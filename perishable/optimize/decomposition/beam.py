@@ -18,7 +18,6 @@ def beam_search(
     graph: Graph,
     prices: Costs,
     quantity: int,
-    start: Nodes,
     width: int,
     grain: int,
     stop: Callable[[], bool],
@@ -32,7 +31,7 @@ def beam_search(
     """
     days = prices.shape[1]
     to_go, codes = cost_to_go(graph, prices), _state_codes(graph, grain)
-    nodes, regrets = start[None, :], np.zeros(1)
+    nodes, regrets = graph.first_node[None, :, 0].astype(np.int32), np.zeros(1)
     steps: list[tuple[Nodes, Nodes]] = []
     checkpoints: dict[int, tuple[Nodes, Costs]] = {}
     retreats, stuck_on = 0, -1

@@ -1,38 +1,41 @@
 """Best-first search over Q: always work on the Q whose bound is lowest."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
-from perishable.demand import Units
-from perishable.optimize.decomposition.beam import beam_search
-from perishable.optimize.decomposition.graph import (
-    ANY_LEVEL,
-    Costs,
-    Graph,
-    Nodes,
-    build_graph,
-    level_ranges,
-)
+from perishable.optimize.decomposition.graph import Costs, Graph, build_graph
 from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.linear_prices import per_arc, tune_linear_prices
-from perishable.optimize.decomposition.paths import cost_to_go
-from perishable.optimize.decomposition.quantity_prices import priced_bounds, tune_quantity_prices
-from perishable.optimize.search import Search
-from perishable.plan import Plan
-
-# Each round cools through these temperatures, as shares of the gap per day, while a beam of this
-# width plans on the prices of the round before. The last number divides daily demand into grains.
-ROUNDS = (
-    ((0.3, 0.15), 400, 3),
-    ((0.1, 0.06), 800, 5),
-    ((0.04, 0.04, 0.03), 2000, 5),
-    ((0.03, 0.03, 0.02), 4000, 6),
+from perishable.optimize.decomposition.planner import Planner, level_plan
+from perishable.optimize.decomposition.quantity_prices import (
+    Prices,
+    priced_bounds,
+    starting_prices,
+    tune_quantity_prices,
 )
-LAST_ROUNDS = (((0.02, 0.015, 0.01), 8000, 14), ((0.01, 0.01, 0.007), 25000, 25))
-SWEEPS = 6
-MOST_BEAM_CELLS = 3e7  # width × retailers × days, which the way back through a beam is stored in
+from perishable.optimize.search import Search
+
+
+class Round(NamedTuple):
+    """One thread cools the prices, while another plans on those of the round before."""
+
+    temperatures: tuple[float, ...]  # as shares of the gap per day
+    width: int
+    grains: int
+    tries: int  # new sets of reorder levels, if any is free
+
+
+FIRST_ROUNDS = (
+    Round((0.3, 0.15), 400, 3, 1),
+    Round((0.1, 0.06), 800, 5, 1),
+    Round((0.05, 0.04, 0.03), 2000, 5, 1),
+    Round((0.04, 0.03, 0.025), 4000, 6, 0),
+)
+FREE_LEVEL_ROUNDS = (Round((0.04, 0.03, 0.03, 0.02, 0.02), 1500, 5, 3),) * 8
+LAST_ROUNDS = (Round((0.03, 0.02, 0.015), 8000, 7, 0), Round((0.02, 0.015, 0.01), 25000, 14, 0))
 MOST_SWEEP_STEPS = 2e9  # of the knapsacks, in one sweep
 MOST_QUANTITIES = 12  # that get more than linear prices
 
@@ -52,154 +55,104 @@ class Decomposition:
         self.scenario = scenario = search.scenario
         # Past this Q someone gets a surplus every day, and one unit less changes nothing but cost.
         quantities = np.arange(graph.surplus_from.sum(axis=0).max() + 1)
-        warehouse = scenario.warehouse
-        self.warehouse_cost = scenario.periods * (
-            warehouse.order_cost + warehouse.unit_cost * quantities
-        )
+        buying = scenario.warehouse.order_cost + scenario.warehouse.unit_cost * quantities
+        self.warehouse_cost = scenario.periods * buying
         self.bounds: Costs = self.warehouse_cost.copy()
-        self.daily_prices = np.full(scenario.periods, warehouse.unit_cost)
+        self.daily_prices = np.zeros(scenario.periods)
+        self.levels = tuple(retailer.reorder_level or 0 for retailer in scenario.retailers)
         self.refined = 0
 
-    def stop(self) -> bool:
-        return self.search.must_stop
-
     def run(self) -> None:
+        self.search.offer(
+            level_plan(self.scenario, np.zeros_like(self.scenario.demand), self.levels)
+        )
         steps: dict[int, Iterator[None]] = {}
-        open_quantities = np.ones(len(self.bounds), dtype=bool)
-        quantity = min(round(self.scenario.demand.sum(axis=0).mean()), len(self.bounds) - 1)
-        self._offer(np.zeros_like(self.scenario.demand), self._levels(self._prices_now())[1])
+        in_play = np.ones(len(self.bounds), dtype=bool)
+        quantity = round(self.scenario.demand.sum(axis=0).mean())
         while not self.search.finished:
             if next(steps.setdefault(quantity, self._steps(quantity)), True):
-                open_quantities[quantity] = False
+                in_play[quantity] = False
             self.search.prove(self.bounds.min())
-            open_quantities &= self.bounds < self._target() - 1e-7
-            if not open_quantities.any():
+            in_play &= self.bounds < self._target() - 1e-7
+            if not in_play.any():
                 return
-            quantity = int(np.where(open_quantities, self.bounds, np.inf).argmin())
-            steps = {each: rest for each, rest in steps.items() if open_quantities[each]}
+            quantity = int(np.where(in_play, self.bounds, np.inf).argmin())
+            steps = {each: rest for each, rest in steps.items() if in_play[each]}
+
+    def _stop(self) -> bool:
+        return self.search.must_stop
 
     def _target(self) -> float:
+        """A Q with this bound needs no more work."""
         return self.search.cost * (1 - self.search.options.gap)
-
-    def _prices_now(self) -> Costs:
-        return per_arc(self.graph, self.daily_prices)
 
     def _steps(self, quantity: int) -> Iterator[None]:
         """Ever dearer work on one Q. After each step another Q may have the lowest bound."""
-        daily = self._tune_linear(quantity, self.daily_prices, np.geomspace(0.3, 0.04, 50))
+        # A price lies between the cost of a unit too many and that of a unit too few.
+        surplus = self.graph.surplus_cost.mean() or 1.0
+        span = max(surplus, *(retailer.lost_sale_cost for retailer in self.scenario.retailers))
+        daily = self._tune(quantity, self.daily_prices, np.geomspace(span / 4, span / 30, 50))
         yield
-        daily = self.daily_prices = self._tune_linear(
-            quantity, daily, np.geomspace(0.12, 0.004, 150)
-        )
+        daily = self._tune(quantity, daily, np.geomspace(span / 10, surplus / 200, 150))
+        self.daily_prices = daily
         yield
         self.refined += 1
         if self.refined > MOST_QUANTITIES:
             return
-        prices = per_arc(self.graph, daily)
-        self._plan(quantity, prices, width=300, grains=2)
-        slack = min(self.search.cost - self.bounds[quantity], 0.03 * self.bounds[quantity])
-        gap_a_day = max(slack / self.scenario.periods, 1e-9)
+        planner = Planner(self.search, self.graph, quantity)
+        prices = starting_prices(self.graph, per_arc(self.graph, daily))
+        planner.plan(prices, surplus / 50, width=300, grains=2, tries=1)
+        slack = min(self.search.cost - self.bounds[quantity], 0.02 * self.bounds[quantity])
+        gap_a_day = max(slack / self.scenario.periods, 1e-6 * surplus)
         yield
-        for round_ in ROUNDS:
-            prices = self._round(quantity, prices, gap_a_day, *round_)
+        for each in FIRST_ROUNDS + (FREE_LEVEL_ROUNDS if planner.free else ()):
+            prices = self._round(planner, prices, gap_a_day, each)
             yield
-        for pooled in (True, False):
-            if not JointProgramme.may_fit(self.graph):
-                break
-            programme = JointProgramme(self.graph, quantity, pooled)
-            if not programme.fits():
-                break
-            for bound in programme.bounds(prices, self.pool, self.stop):
-                self._raise_bound(quantity, bound)
-                yield
-            self._plan(quantity, prices, 20000, np.inf, programme.values(self.pool, self.stop))
-            yield
-        for round_ in LAST_ROUNDS:
-            prices = self._round(quantity, prices, gap_a_day, *round_)
+        if not planner.free and JointProgramme.may_fit(self.graph):
+            yield from self._close_gap(planner, prices.per_arc)
+        for each in LAST_ROUNDS:
+            prices = self._round(planner, prices, gap_a_day, each)
             yield
 
-    def _tune_linear(self, quantity: int, daily: Costs, shares: Costs) -> Costs:
+    def _tune(self, quantity: int, daily: Costs, steps: Costs) -> Costs:
         def enough(bound: float) -> bool:
-            return self.stop() or bound + self.warehouse_cost[quantity] >= self._target()
+            return self._stop() or bound + self.warehouse_cost[quantity] >= self._target()
 
-        # Prices move between the cost of a unit too many and that of a unit too few.
-        lost_sale = np.mean([retailer.lost_sale_cost for retailer in self.scenario.retailers])
-        steps = shares * (np.sqrt(self.graph.surplus_cost.mean() * lost_sale) or 1)
         tuned = tune_linear_prices(self.graph, quantity, daily, steps, enough)
-        line = tuned.bound(np.arange(len(self.bounds))) + self.warehouse_cost
-        np.maximum(self.bounds, line, out=self.bounds)
+        self._raise_bounds(slice(None), tuned.bound(np.arange(len(self.bounds))))
         return tuned.daily
 
-    def _round(
-        self,
-        quantity: int,
-        prices: Costs,
-        gap_a_day: float,
-        temperatures: tuple[float, ...],
-        width: int,
-        grains: float,
-    ) -> Costs:
-        planned = self.pool.submit(self._plan, quantity, prices, width, grains)
-        cooled = self.pool.submit(
-            self._cool, quantity, prices, [gap_a_day * t for t in temperatures]
+    def _round(self, planner: Planner, prices: Prices, gap_a_day: float, plan: Round) -> Prices:
+        temperatures = [share * gap_a_day for share in plan.temperatures]
+        planned = self.pool.submit(
+            planner.plan, prices, 0.05 * gap_a_day, plan.width, plan.grains, plan.tries
         )
+        cooled = self.pool.submit(self._cool, planner.quantity, prices, temperatures)
         planned.result()
         return cooled.result()
 
-    def _cool(self, quantity: int, prices: Costs, temperatures: list[float]) -> Costs:
+    def _cool(self, quantity: int, prices: Prices, temperatures: list[float]) -> Prices:
         if self.scenario.demand.size * quantity**2 > MOST_SWEEP_STEPS:
             return prices
         for temperature in temperatures:
-            prices = tune_quantity_prices(
-                self.graph, prices, quantity, temperature, SWEEPS, self.stop
-            )
-        if not self.stop():
-            # The same prices bound the values of Q next to this one.
-            largest = min(quantity + 2, len(self.bounds) - 1)
-            self._raise_bound(slice(largest + 1), priced_bounds(self.graph, prices, largest))
+            prices = tune_quantity_prices(self.graph, prices, quantity, temperature, self._stop)
+        # The same prices bound the values of Q next to this one.
+        largest = min(quantity + 2, len(self.bounds) - 1)
+        self._raise_bounds(slice(largest + 1), priced_bounds(self.graph, prices.per_arc, largest))
         return prices
 
-    def _raise_bound(self, quantities: int | slice, retailers_cost: float | Costs) -> None:
-        bound = self.warehouse_cost[quantities] + retailers_cost
-        self.bounds[quantities] = np.maximum(self.bounds[quantities], bound)
+    def _close_gap(self, planner: Planner, prices: Costs) -> Iterator[None]:
+        for pooled in (True, False):
+            programme = JointProgramme(self.graph, planner.quantity, pooled)
+            if not programme.fits():
+                return
+            for bound in programme.bounds(prices, self.pool, self._stop):
+                self._raise_bounds(planner.quantity, bound)
+                yield
+            values = programme.values(self.pool, self._stop)
+            planner.beam(self.graph, prices, self.levels, width=20000, grains=0, values=values)
+            yield
 
-    def _plan(
-        self,
-        quantity: int,
-        prices: Costs,
-        width: int,
-        grains: float,
-        values: Iterator[Callable[[Nodes], Costs]] | None = None,
-    ) -> None:
-        start, levels = self._levels(prices)
-        width = max(50, min(width, int(MOST_BEAM_CELLS / self.scenario.demand.size)))
-        grain = max(1, round(self.scenario.demand.mean() / grains))
-        orders = beam_search(self.graph, prices, quantity, start, width, grain, self.stop, values)
-        if orders is not None:
-            self._offer(orders, levels)
-
-    def _levels(self, prices: Costs) -> tuple[np.ndarray, list[int]]:
-        """Each retailer's reorder level that is cheapest at these prices, and its first node."""
-        to_go = cost_to_go(self.graph, prices)
-        start, levels = [], []
-        for retailer, first in enumerate(self.graph.first_node[:, 0]):
-            _, low, node = min(
-                (to_go[node], low, node)
-                for node, (low, high) in enumerate(level_ranges(self.scenario, retailer), first)
-                if low == high
-            )
-            start.append(node)
-            levels.append(low)
-        return np.array(start, dtype=np.int32), levels
-
-    def _offer(self, orders: Units, levels: list[int]) -> None:
-        scenario = self.scenario
-        shipments = np.zeros((*orders.shape, scenario.shipping_ages), dtype=np.int64)
-        shipments[:, :, 0] = orders
-        most_stock = [
-            sum(retailer.opening_stock) + (scenario.shelf_life - 2) * own.max()
-            for retailer, own in zip(scenario.retailers, orders, strict=True)
-        ]
-        levels = [most if s == ANY_LEVEL else s for s, most in zip(levels, most_stock, strict=True)]
-        warehouse_level = scenario.warehouse.reorder_level or 0
-        self.search.offer(Plan(orders.sum(axis=0), shipments, [*levels, warehouse_level]))
+    def _raise_bounds(self, quantities: int | slice, retailers_cost: float | Costs) -> None:
+        bounds = self.warehouse_cost[quantities] + retailers_cost
+        self.bounds[quantities] = np.maximum(self.bounds[quantities], bounds)

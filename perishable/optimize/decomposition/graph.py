@@ -29,6 +29,7 @@ class Graph(NamedTuple):
     """
 
     first_node: Units  # [retailer, day], for days 0..T + 1
+    first_of_range: Units  # [retailer, day, range]: a day's nodes are grouped by LevelRange
     first_arc: Units  # [node]
     stock: Units  # [node]: units on the shelf, less those that no sale or review will notice
     head: Nodes  # [arc]
@@ -52,8 +53,8 @@ def level_ranges(scenario: Scenario, retailer: int) -> list[LevelRange]:
     level = scenario.retailers[retailer].reorder_level
     if level is not None:
         return [LevelRange(level, level)]
-    # Past a day and a half of demand the review fires almost daily, and little is lost by lumping.
-    lumped_from = int(1.5 * scenario.demand[retailer].mean()) + 2
+    # Past a day's demand a review often fires too soon to be of use, so lumping loses little.
+    lumped_from = int(scenario.demand[retailer].mean()) + 2
     exact = [LevelRange(level, level) for level in (*range(lumped_from), ANY_LEVEL)]
     return [*exact, LevelRange(lumped_from, ANY_LEVEL)]
 
@@ -81,24 +82,39 @@ def surplus_costs(scenario: Scenario) -> Costs:
     )
 
 
-def build_graph(scenario: Scenario, stop: Callable[[], bool] = lambda: False) -> Graph | None:
-    """The graph, with a first node for each range of levels; None if told to ``stop``."""
+def build_graph(
+    scenario: Scenario,
+    stop: Callable[[], bool] = lambda: False,
+    ranges: list[list[LevelRange]] | None = None,
+    surplus_from: Units | None = None,
+) -> Graph | None:
+    """The graph, or None if told to ``stop``.
+
+    Given some of another graph's ``ranges`` and its ``surplus_from``, it can use that one's prices.
+    """
     count, days = scenario.demand.shape
-    surplus_from = np.array([surplus_thresholds(scenario, i) for i in range(count)])
-    stocks, degrees, heads, costs = [], [], [], []
+    if surplus_from is None:
+        surplus_from = np.array([surplus_thresholds(scenario, i) for i in range(count)])
+    ranges = ranges or [level_ranges(scenario, i) for i in range(count)]
+    numbers = np.arange(1 + max(map(len, ranges)))
+    starts, stocks, degrees, heads, costs = [], [], [], [], []
     nodes_so_far = 0
     for retailer in range(count):
-        for stock, degree, head, cost in layers(scenario, retailer):
+        for nodes, degree, head, cost in _layers(
+            scenario, retailer, ranges[retailer], surplus_from[retailer]
+        ):
             if stop():
                 return None
-            nodes_so_far += len(stock)
-            stocks.append(stock)
+            starts.append(nodes_so_far + np.searchsorted(nodes[:, -1], numbers))
+            nodes_so_far += len(nodes)
+            stocks.append(nodes[:, :-1].sum(axis=1))
             degrees.append(degree)
             heads.append(head + np.int32(nodes_so_far))
             costs.append(cost)
-    starts = np.cumsum([0, *map(len, stocks)])
+    first_of_range = np.reshape(starts, (count, days + 1, -1))
     return Graph(
-        first_node=starts[np.arange(count)[:, None] * (days + 1) + np.arange(days + 2)],
+        first_node=np.hstack([first_of_range[:, :, 0], first_of_range[:, -1, -1:]]),
+        first_of_range=first_of_range,
         first_arc=np.pad(np.concatenate(degrees).cumsum(), (1, 0)),
         stock=np.concatenate(stocks),
         head=np.concatenate(heads),
@@ -108,39 +124,40 @@ def build_graph(scenario: Scenario, stop: Callable[[], bool] = lambda: False) ->
     )
 
 
-def layers(scenario: Scenario, retailer: int) -> Iterator[tuple[Units, Units, Nodes, Costs]]:
-    """For each morning, its nodes' stock and number of arcs, and those arcs' heads and costs."""
-    location = scenario.retailers[retailer]
-    rates = (location.unit_cost, location.order_cost, location.holding_cost, location.outdate_cost)
+def _layers(
+    scenario: Scenario, retailer: int, ranges: list[LevelRange], surplus_from: Units
+) -> Iterator[tuple[Units, Units, Nodes, Costs]]:
+    """For each morning, its nodes, their numbers of arcs, and those arcs' heads and costs.
+
+    A node is a row: the stock by age, then the number of its range of levels.
+    """
+    at = scenario.retailers[retailer]
+    rates = (at.unit_cost, at.order_cost, at.holding_cost, at.outdate_cost, at.lost_sale_cost)
     demand = scenario.demand[retailer].copy()
-    # A node is a row: the stock by age, then the range of levels that it belongs to.
-    nodes = np.array(
-        [[*opening_stock(location), *each] for each in level_ranges(scenario, retailer)],
-        dtype=np.int64,
-    )
-    for day, shared in enumerate(surplus_thresholds(scenario, retailer)):
-        stock = nodes[:, :-2].sum(axis=1)
-        degrees = np.where(stock <= nodes[:, -1], shared + 1, 1)
-        nodes, head, cost = _expand(nodes, degrees, demand, day, rates, location.lost_sale_cost)
-        yield stock, degrees, head, cost
-    stock = nodes[:, :-2].sum(axis=1)
-    yield stock, np.zeros_like(stock), np.empty(0, np.int32), np.empty(0)
+    lows, highs = np.array(ranges, dtype=np.int64).T.copy()
+    nodes = np.array([[*opening_stock(at), each] for each in range(len(lows))], dtype=np.int64)
+    for day, shared in enumerate(surplus_from):
+        degrees = np.where(nodes[:, :-1].sum(axis=1) <= highs[nodes[:, -1]], shared + 1, 1)
+        reached, head, cost = _expand(nodes, degrees, lows, demand, day, rates)
+        yield nodes, degrees, head, cost
+        nodes = reached
+    yield nodes, np.zeros(len(nodes), np.int64), np.empty(0, np.int32), np.empty(0)
 
 
 @kernel
 def _expand(
     nodes: Units,
     degrees: Units,
+    levels: Units,
     demand: Units,
     day: int,
-    rates: tuple[float, float, float, float],
-    lost_sale_cost: float,
+    rates: tuple[float, float, float, float, float],
 ) -> tuple[Units, Nodes, Costs]:
     """The arcs out of one day's nodes, and the next day's nodes."""
-    unit_cost, order_cost, holding_cost, outdate_cost = rates
-    arcs, ages = degrees.sum(), nodes.shape[1] - 2
+    unit_cost, order_cost, holding_cost, outdate_cost, lost_sale_cost = rates
+    arcs, ages = degrees.sum(), nodes.shape[1] - 1
     head, cost = np.empty(arcs, np.int32), np.empty(arcs)
-    reached, count = np.empty((arcs + 1, ages + 2), np.int64), 0
+    reached, count = np.empty((arcs + 1, ages + 1), np.int64), 0
     table = np.full(2 * arcs + 1, -1)
     stock, sold, wasted = (
         np.empty(ages, np.int64),
@@ -149,7 +166,7 @@ def _expand(
     )
     arc, paid = 0, 0.0
     for node in range(len(nodes)):
-        level = nodes[node, ages]
+        level = levels[nodes[node, ages]]
         forced = must_order(nodes[node, :ages], level)
         for quantity in range(degrees[node]):
             for age in range(ages):
@@ -169,7 +186,7 @@ def _expand(
             cost[arc] += order_cost if forced or quantity > 0 else 0.0
 
             _relabel(sold, wasted, level if level < ANY_LEVEL else -1, reached[count])
-            reached[count, ages], reached[count, ages + 1] = level, nodes[node, ages + 1]
+            reached[count, ages] = nodes[node, ages]
             head[arc] = _find_or_add(reached, count, table)
             count += head[arc] == count
             arc += 1

@@ -8,26 +8,27 @@ from perishable.optimize.decomposition.graph import Costs, Graph
 
 
 @kernel
-def fill_cost_to_go(graph: Graph, prices: Costs, start: int, stop: int, to_go: Costs) -> None:
-    """Extend ``to_go`` back from the nodes of day ``stop`` to those of day ``start``."""
+def cost_to_go(graph: Graph, prices: Costs) -> Costs:
+    """The priced cost from each node to the end of the horizon."""
+    to_go = np.zeros(len(graph.stock))
     first_node, first_arc = graph.first_node, graph.first_arc
     for retailer in range(len(first_node)):
-        for day in range(stop - 1, start - 1, -1):
+        for day in range(prices.shape[1] - 1, -1, -1):
             price = prices[retailer, day]
             for node in range(first_node[retailer, day], first_node[retailer, day + 1]):
                 head = graph.head[first_arc[node] : first_arc[node + 1]]
                 cost = graph.cost[first_arc[node] : first_arc[node + 1]]
                 best = np.inf
                 for x in range(len(head)):
-                    best = min(best, cost[x] + price[x] + to_go[head[x]])
+                    best = min(best, cost[x] + price[x] + to_go[np.uint32(head[x])])
                 to_go[node] = best
-
-
-def cost_to_go(graph: Graph, prices: Costs) -> Costs:
-    """The priced cost from each node to the end of the horizon."""
-    to_go = np.zeros(len(graph.first_arc) - 1)
-    fill_cost_to_go(graph, prices, 0, prices.shape[1], to_go)
     return to_go
+
+
+def cost_by_range(graph: Graph, to_go: Costs) -> Costs:
+    """``[retailer, range]``: the shortest path for each range of reorder levels that there is."""
+    starts = graph.first_of_range[:, 0]
+    return np.where(np.diff(starts) > 0, to_go[starts[:, :-1]], np.inf)
 
 
 @kernel

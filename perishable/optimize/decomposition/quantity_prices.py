@@ -5,16 +5,32 @@ stalling. That only steers the prices: any prices give a valid bound under the h
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from perishable.compiled import kernel
 from perishable.optimize.decomposition.graph import Costs, Graph
-from perishable.optimize.decomposition.paths import best_orders, cost_to_go
+from perishable.optimize.decomposition.paths import best_orders, cost_by_range, cost_to_go
 from perishable.optimize.decomposition.splits import split_costs, split_totals
 from perishable.optimize.decomposition.sweep import NEGLIGIBLE, sweep
 
+SWEEPS = 6  # then the weights are worked out afresh, before they leave the range of a float
+SHARE_SCALE = 0.02  # of wasting a unit every day: a range dearer by this loses most of its share
 LARGEST_EXPONENT = -np.log(NEGLIGIBLE)
+
+
+class Prices(NamedTuple):
+    """A free reorder level is one choice for all days, which a soft minimum would flip back and
+    forth. Instead each range of levels has a share, which drifts toward the cheapest ranges.
+    """
+
+    per_arc: Costs  # [retailer, day, quantity]
+    shares: Costs  # [retailer, range of levels]
+
+
+def starting_prices(graph: Graph, per_arc: Costs) -> Prices:
+    return Prices(per_arc, _shift_shares(graph, 1.0, cost_to_go(graph, per_arc)))
 
 
 def priced_bounds(graph: Graph, prices: Costs, largest: int) -> Costs:
@@ -24,14 +40,10 @@ def priced_bounds(graph: Graph, prices: Costs, largest: int) -> Costs:
 
 
 def tune_quantity_prices(
-    graph: Graph,
-    prices: Costs,
-    quantity: int,
-    temperature: float,
-    rounds: int,
-    stop: Callable[[], bool],
-) -> Costs:
-    """Better prices, after ``rounds`` sweeps forward and back through the days."""
+    graph: Graph, start: Prices, quantity: int, temperature: float, stop: Callable[[], bool]
+) -> Prices:
+    """Better prices, after a few sweeps forward and back through the days."""
+    prices, shares = start
     to_go = cost_to_go(graph, prices)
     arcs = _arc_weights(graph, prices, to_go, temperature)
     splits = np.array(
@@ -40,16 +52,25 @@ def tune_quantity_prices(
             for day in range(prices.shape[1])
         ]
     )
-    factors = np.ones_like(prices)
-    before, after = np.zeros_like(to_go), np.ones_like(to_go)
-    for first, last in graph.first_node[:, :2]:
-        before[first:last] = np.exp((to_go[first:last].min() - to_go[first:last]) / temperature)
-    sweep(graph, arcs, splits, factors, before, after, False, False)
-    for forward in (True, False) * rounds:
+    factors, before, after = np.ones_like(prices), np.ones_like(to_go), np.ones_like(to_go)
+    sweep(graph, arcs, splits, factors, before, after, shares, False, False)
+    for _ in range(SWEEPS):
         if stop():
             break
-        sweep(graph, arcs, splits, factors, before, after, forward, True)
-    return prices - temperature * np.log(factors)
+        for forward in (True, False):
+            sweep(graph, arcs, splits, factors, before, after, shares, forward, True)
+        if shares.shape[1] > 1:
+            to_go = cost_to_go(graph, prices - temperature * np.log(factors))
+            shares = _shift_shares(graph, shares, to_go)
+    return Prices(prices - temperature * np.log(factors), shares)
+
+
+def _shift_shares(graph: Graph, shares: Costs | float, to_go: Costs) -> Costs:
+    costs = cost_by_range(graph, to_go)
+    excess = costs - costs.min(axis=1, keepdims=True)
+    scale = SHARE_SCALE * graph.surplus_cost.sum(axis=1, keepdims=True) + 1e-9
+    shifted = (shares + 1e-4) * np.exp(-excess / scale)
+    return shifted / shifted.sum(axis=1, keepdims=True)
 
 
 @kernel

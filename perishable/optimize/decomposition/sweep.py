@@ -7,6 +7,7 @@ reach and to leave a node, and ``factors`` are the weights of the changes to the
 import numpy as np
 
 from perishable.compiled import kernel
+from perishable.demand import Units
 from perishable.optimize.decomposition.graph import Costs, Graph
 
 NEGLIGIBLE = 1e-150  # its square is still a normal float
@@ -22,9 +23,11 @@ def sweep(
     factors: Costs,
     before: Costs,
     after: Costs,
+    shares: Costs,
     forward: bool,
     reprice: bool,
 ) -> None:
+    """``shares[retailer, range]`` says how much each range of reorder levels counts."""
     days, retailers, size = splits.shape
     later, earlier = np.zeros((retailers + 1, size)), np.zeros((retailers + 1, size))
     later[retailers, 0] = earlier[0, 0] = 1.0
@@ -36,43 +39,73 @@ def sweep(
                 _convolve(splits[day, retailer], later[retailer + 1], later[retailer])
         for retailer in range(retailers):
             factor = factors[retailer, day, : graph.surplus_from[retailer, day] + 1]
-            first, last = graph.first_node[retailer, day], graph.first_node[retailer, day + 1]
+            today = graph.first_of_range[retailer, day]
             if reprice:
-                on_paths = _path_weights(graph, arcs, factor, before, after, first, last)
+                on_paths = _path_weights(
+                    graph, arcs, factor, before, after, today, shares[retailer]
+                )
                 _convolve(earlier[retailer], later[retailer + 1], others)
                 _reconcile(on_paths, others, factor, splits[day, retailer])
                 _convolve(splits[day, retailer], earlier[retailer], earlier[retailer + 1])
             if forward:
-                reached = before[last : graph.first_node[retailer, day + 2]]
-                reached[:] = 0.0
-                for node in range(first, last):
-                    start = graph.first_arc[node]
-                    for x in range(graph.first_arc[node + 1] - start):
-                        before[graph.head[start + x]] += before[node] * arcs[start + x] * factor[x]
-                _normalise(reached)
+                _carry_forward(
+                    graph, arcs, factor, before, today, graph.first_of_range[retailer, day + 1]
+                )
             else:
-                for node in range(first, last):
-                    start, total = graph.first_arc[node], 0.0
-                    for x in range(graph.first_arc[node + 1] - start):
-                        total += arcs[start + x] * factor[x] * after[graph.head[start + x]]
-                    after[node] = total
-                _normalise(after[first:last])
+                _carry_back(graph, arcs, factor, after, today)
+
+
+@kernel
+def _carry_forward(
+    graph: Graph, arcs: Costs, factor: Costs, before: Costs, today: Units, tomorrow: Units
+) -> None:
+    before[tomorrow[0] : tomorrow[-1]] = 0.0
+    for node in range(today[0], today[-1]):
+        start, stop, reach = graph.first_arc[node], graph.first_arc[node + 1], before[node]
+        head, weight = graph.head[start:stop], arcs[start:stop]
+        for x in range(len(head) if reach > 0 else 0):
+            before[np.uint32(head[x])] += reach * weight[x] * factor[x]
+    for each in range(len(today) - 1):
+        _normalise(before[tomorrow[each] : tomorrow[each + 1]])
+
+
+@kernel
+def _carry_back(graph: Graph, arcs: Costs, factor: Costs, after: Costs, today: Units) -> None:
+    for node in range(today[0], today[-1]):
+        start, stop, total = graph.first_arc[node], graph.first_arc[node + 1], 0.0
+        head, weight = graph.head[start:stop], arcs[start:stop]
+        for x in range(len(head)):
+            total += weight[x] * factor[x] * after[np.uint32(head[x])]
+        after[node] = total
+    for each in range(len(today) - 1):
+        _normalise(after[today[each] : today[each + 1]])
 
 
 @kernel
 def _path_weights(
-    graph: Graph, arcs: Costs, factor: Costs, before: Costs, after: Costs, first: int, last: int
+    graph: Graph,
+    arcs: Costs,
+    factor: Costs,
+    before: Costs,
+    after: Costs,
+    today: Units,
+    shares: Costs,
 ) -> Costs:
     """How likely each order is on a retailer's paths."""
-    weights = np.zeros(len(factor))
-    for node in range(first, last):
-        start, reach = graph.first_arc[node], before[node]
-        if reach > 0:
-            for x in range(graph.first_arc[node + 1] - start):
-                weights[x] += reach * arcs[start + x] * after[graph.head[start + x]]
-    for x in range(len(factor)):
-        weights[x] *= factor[x]
-    return weights
+    mixed, weights = np.zeros(len(factor)), np.empty(len(factor))
+    for each in range(len(shares)):
+        weights[:] = 0.0
+        for node in range(today[each], today[each + 1] if shares[each] > 0 else 0):
+            start, stop, reach = graph.first_arc[node], graph.first_arc[node + 1], before[node]
+            head, weight = graph.head[start:stop], arcs[start:stop]
+            for x in range(len(head) if reach > 0 else 0):
+                weights[x] += reach * weight[x] * after[np.uint32(head[x])]
+        for x in range(len(factor)):
+            weights[x] *= factor[x]
+        _normalise(weights)
+        for x in range(len(factor)):
+            mixed[x] += shares[each] * weights[x]
+    return mixed
 
 
 @kernel
