@@ -136,7 +136,7 @@ def test_only_picks_by_name_then_by_start_and_always_adds_the_report(root):
     assert list(jobs_of(root, ["4_2_1_base.ipynb"])) == ["4_2_1_base", "6_report"]
     assert list(jobs_of(root, ["4_2"])) == ["4_2_1_base", "4_2_1_base_more", "6_report"]
     assert list(jobs_of(root, ["more", "5"])) == ["4_2_1_base_more", "5_4_2", "6_report"]
-    write(root / "params" / "grids" / "extra.yaml", "notebook: 5_4_2")
+    write(root / "params" / "grids" / "extra.yaml", "notebook: '5_4_2'")
     assert list(jobs_of(root, ["extra"])) == ["5_4_2", "6_report"]
     with pytest.raises(InputError, match="Choose from: 4_2_1_base"):
         jobs_of(root, ["7"])
