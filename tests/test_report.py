@@ -127,6 +127,14 @@ def test_conclusions_pair_their_draws_by_seed(tmp_path):
     assert claim.published == pytest.approx(21.4 - 2.6)
 
 
+def test_runs_without_a_plan_decide_nothing_about_difficulty(tmp_path):
+    """On a slow machine no scenario gets a plan, which must not count against the thesis."""
+    gaps = [solves(name, [1] * 10, gap=1.0) for name in ("p = 200", "base")]
+    outputs = save(tmp_path, "4_1_2_time_limits", *gaps, name="gaps_left")
+    (claim,) = [each for each in claims.claims() if "sales make it harder" in each.statement]
+    assert claim.interval(outputs).size == 0
+
+
 @pytest.fixture
 def traced():
     """Buying nothing costs 1,120 and is found at 2 s; serving everyone costs 370, at 4 s."""
@@ -154,8 +162,8 @@ def test_one_trace_gives_the_plan_at_each_gap_and_time(traced):
 
 def test_what_was_not_reached_is_shown_as_such(traced):
     """No figure stands in for a missing plan, and a mean over some of the runs says so."""
-    stop, cost = at_time(traced, 5), ("cost (€)", "ours")
-    assert beside.wide(beside.tidy("12", [None])).loc[cost, "all"] == "not reached"
+    stop, cost = at_time(traced, 5), ("cost (€)", "ours, T = 1")
+    assert beside.wide(beside.tidy("12", [None])).loc[("cost (€)", "ours"), "all"] == "not reached"
     assert beside.wide(beside.tidy("12", [stop, None])).loc[cost, "all"] == "370 (1 of 2 runs)"
     by_run = beside.wide(beside.tidy("10", [None, stop])).loc[cost]
     assert by_run.tolist() == ["not reached", "370", "not run", "not run", "not run"]

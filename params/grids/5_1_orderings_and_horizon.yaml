@@ -1,5 +1,5 @@
 description: The base case under each of the three orderings
 scenarios:
   level: {}
-  flexible: {ordering: flexible, solve: {gap: 0.02}}
+  flexible: {ordering: flexible}
   fixed: {ordering: fixed}

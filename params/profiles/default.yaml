@@ -15,7 +15,7 @@ grids:
     changes: {periods: 20}
     solve: {formulation: strong, solver: highs, time_limit: 24}
   4_1_2_difficulty:
-    changes: {periods: 15}
+    changes: {periods: 12}
     solve: {formulation: strong, solver: highs, time_limit: 2}
 notebooks:
   1_bullwhip: {tuning_replications: 10, replications: 1000}

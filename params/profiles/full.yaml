@@ -15,7 +15,7 @@ grids:
     solve: {formulation: strong, solver: highs, time_limit: 150}
   4_1_2_time_limits: *one_trace
   4_1_2_difficulty:
-    changes: {periods: 15}
+    changes: {periods: 12}
     solve: {formulation: strong, solver: highs, time_limit: 2}
   4_2_1_base_case: {seeds: 10}
   5_1_horizons: {seeds: 10}

@@ -14,6 +14,6 @@ grids:
     changes: {periods: 20}
     solve: {formulation: strong, solver: highs, time_limit: 12}
   4_1_2_difficulty:
-    changes: {periods: 15}
+    changes: {periods: 12}
     solve: {formulation: strong, solver: highs, time_limit: 2}
 notebooks:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from perishable.scenario import Scenario
 from perishable.study.report import published
+from perishable.study.report.counterparts import TABLES
 from perishable.study.report.intervals import ROUNDING, confidence
 from perishable.study.report.published import WHOLE
 from perishable.study.report.stops import Stop
@@ -54,7 +55,10 @@ def tidy(table: str, stops: Sequence[Stop | None]) -> pd.DataFrame:
             (measure, column, figure, mean.mean, mean.low, mean.high, len(chosen), len(reached))
         )
     names = ["measure", "column", "published", "ours", "ci_low", "ci_high", "runs", "reached"]
-    return pd.DataFrame(rows, columns=names)
+    sample = TABLES["B" if table in published.APPENDIX_B else table].sample
+    assert sample is not None, "a table of settings is made by settings()"
+    horizons = {stop.ledger.scenario.periods for stop in stops if stop} - {sample.periods}
+    return pd.DataFrame(rows, columns=names).assign(scaled_to=max(horizons, default=math.nan))
 
 
 def _as_printed(stop: Stop) -> dict[tuple[str, str], float]:
@@ -89,7 +93,8 @@ def wide(figures: pd.DataFrame) -> pd.DataFrame:
         if 0 < row.reached < row.runs:
             ours += f" ({row.reached} of {row.runs} runs)"
         cells.setdefault((heading, "published"), {})[row.column] = number(row.published, decimals)
-        cells.setdefault((heading, "ours"), {})[row.column] = ours
+        source = "ours" if math.isnan(row.scaled_to) else f"ours, T = {row.scaled_to:.0f}"
+        cells.setdefault((heading, source), {})[row.column] = ours
     return pd.DataFrame(list(cells.values()), index=pd.MultiIndex.from_tuples(cells)).fillna("")
 
 

@@ -13,6 +13,7 @@ from perishable.study.report.verdicts import NOT_RUN, TOO_FEW
 
 # Few draws widen the interval and so leave a claim undecided: they cannot make it pass.
 MIN_DRAWS = 3
+SOLVED = 1e-4  # the gap at which branch and bound stops by itself
 
 HOLDS = "holds"
 WEAKER = "holds, but much weaker"
@@ -72,8 +73,19 @@ def _large_less_small(kpis: pd.DataFrame) -> pd.Series:
     return 100 * (large - small)
 
 
-def _free_level_less_six(kpis: pd.DataFrame) -> pd.Series:
-    return _by_seed(kpis[kpis["location"] == "average"], "reorder_level", "free levels") - 6
+def _saving_of_free_levels(runs: pd.DataFrame) -> pd.Series:
+    free, given = (_by_seed(runs, "total_cost", name) for name in ("free levels", "base"))
+    return 100 * (1 - free / given)
+
+
+def _more_gap_left(first: str, second: str) -> Effect:
+    """A draw on which neither side has a plan, or both are solved, says nothing and is left out."""
+
+    def effect(gaps: pd.DataFrame) -> pd.Series:
+        total = _by_seed(gaps, "gap", first) + _by_seed(gaps, "gap", second)
+        return _difference("gap", first, second)(gaps)[(total > 2 * SOLVED) & (total < 2)]
+
+    return effect
 
 
 def _smaller_gap_less_larger(stops: pd.DataFrame) -> pd.Series:
@@ -92,14 +104,16 @@ def _between_tables(statement: str, measure: str, column: str, first: str, secon
     one, other = where.TABLES[first].sample, where.TABLES[second].sample
     assert one is not None and other is not None
     notebook, table = one.notebook, f"{one.grid}_runs"
+    effect = _difference(column, one.scenario, other.scenario)
     if column == "gap":  # the small-gap solves all stop at the same gap, so they cannot tell
         notebook, table = where.LIMITS, "gaps_left"
+        effect = _more_gap_left(one.scenario, other.scenario)
     return Claim(
         statement,
         f"{measure}: {one.scenario} less {other.scenario} (Tables {first}, {second})",
         notebook,
         table,
-        _difference(column, one.scenario, other.scenario),
+        effect,
         _printed_difference(column, first, second),
     )
 
@@ -148,12 +162,12 @@ def claims() -> list[Claim]:
             "Dearer lost sales raise Q", "Q (units a day)", "order_quantity", "29", "26"
         ),
         Claim(
-            "Free reorder levels come out at the rule's 6",
-            "the retailers' mean level less 6 (units) (Table 33)",
+            "The rule's reorder levels are as good as free ones",
+            "saving (% of cost) with free levels (Tables 33, 18)",
             where.REORDER_POINT,
-            f"{where.REORDER_POINT}_kpis",
-            _free_level_less_six,
-            published=0,
+            f"{where.REORDER_POINT}_runs",
+            _saving_of_free_levels,
+            100 * (1 - published.runs("33").total_cost[0] / published.runs("18").total_cost.mean()),
             margin=1,
         ),
         Claim(

@@ -153,4 +153,6 @@ def differences(overview: Overview) -> str:
     ]
     if unexplained:
         items.append(f"**{', '.join(unexplained)}**: the cost differs, and we know of no cause.")
+    if "Table 25" in unexplained:
+        items[-1] += " For Table 25 the thesis prints no reorder levels, so ours may be others."
     return "\n".join(f"- {item}" for item in items)

@@ -135,6 +135,7 @@ class Overview:
             mark = "" if effect is own else FROM_REFERENCE
             enough = effect.size >= claims.MIN_DRAWS
             needs = "above 0" if claim.margin is None else f"within ±{claim.margin:g}"
+            needs = "0" if claim.margin == 0 else needs
             rows.append(
                 [
                     claim.statement,

@@ -52,12 +52,14 @@ def setup(runs: Runs, published_periods: int) -> str:
     """How branch and bound was run, and whether its horizon is shorter than the thesis's."""
     run = next(iter(runs))
     periods, limit = run.scenario.periods, run.options.get("time_limit")
+    solver = {"highs": "HiGHS", "gurobi": "Gurobi"}.get(run.result.solver, run.result.solver)
+    draws = "one draw" if len(runs.seeds) == 1 else f"{len(runs.seeds)} draws"
     horizon = f"T = {periods}"
     if periods < published_periods:
         horizon = f"Scaled down to {horizon} from the published {published_periods}"
     return (
-        f"{horizon}: the {run.options['formulation']} formulation on {run.result.solver}, "
-        f"{f'at most {limit:,g} s a run' if limit else 'no time limit'}, seeds: {len(runs.seeds)}."
+        f"{horizon}: the {run.options['formulation']} formulation on {solver}, "
+        f"{f'at most {limit:,g} s a run' if limit else 'no time limit'}, on {draws}."
     )
 
 
@@ -106,7 +108,7 @@ def plot_beside(
     """A panel for each measure: our scenarios beside the tables that they answer.
 
     ``numbers`` lists those tables, or maps each to its name in the ``scenario`` column. Our bars
-    are confidence intervals. A published cost has a bar down to its bound. For costs a day in
+    span the seeds. A published cost has a bar down to its bound. For costs a day in
     ``solves``, give the ``published_days`` to divide the published ones by.
     """
     names = numbers if isinstance(numbers, Mapping) else {n: scenario_of(n) for n in numbers}
@@ -121,10 +123,10 @@ def plot_beside(
             below = theirs["lower_bound" if measure == "total_cost" else measure]
             ax.plot([x - 0.12] * 2, [below, theirs[measure]], color=THEIRS)
             ax.plot(x - 0.12, theirs[measure], "s", color=THEIRS, label="published")
-            ours = confidence(factor * solves.loc[solves["scenario"] == name, measure])
-            ax.plot([x + 0.12] * 2, [ours.low, ours.high], color=OURS)
-            ax.plot(x + 0.12, ours.mean, "o", color=OURS, label="ours")
-            if ours.size == 0:
+            seeds = factor * solves.loc[solves["scenario"] == name, measure]
+            ax.plot([x + 0.12] * 2, [seeds.min(), seeds.max()], color=OURS)
+            ax.plot(x + 0.12, seeds.mean(), "o", color=OURS, label="ours")
+            if seeds.empty:
                 place = ax.get_xaxis_transform()
                 ax.text(
                     x + 0.15,
@@ -141,6 +143,8 @@ def plot_beside(
             ax.set_ylabel("cost (€ a day)")
         ax.xaxis.grid(False)
     handles, labels = axes[0, 0].get_legend_handles_labels()
+    if solves["scenario"].duplicated().any():
+        labels[1] = "ours: mean and range over seeds"
     figure.legend(handles[:2], labels[:2], loc="outside upper right", ncols=2, frameon=False)
     return figure
 
