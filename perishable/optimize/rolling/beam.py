@@ -7,6 +7,7 @@ import numpy as np
 from perishable.demand import Units
 from perishable.optimize.rolling import beam_day
 from perishable.optimize.rolling.beam_day import Beam, Roots, Steps
+from perishable.optimize.rolling.level_prices import price_range
 from perishable.optimize.rolling.moves import Rules, close_depot, review, ship
 from perishable.optimize.rolling.paths import Prices
 from perishable.optimize.rolling.retailers import check
@@ -15,7 +16,8 @@ from perishable.optimize.search import Search
 from perishable.plan import Plan
 from perishable.stock import opening_stock
 
-OFFSETS = np.array([-1, -0.3, -0.1, -0.03, -0.01, -0.003, 0, 0.003, 0.01, 0.03, 0.1, 0.3, 1])
+# As shares of the range of prices.
+OFFSETS = np.array([-0.3, -0.1, -0.03, -0.01, -0.003, 0, 0.003, 0.01, 0.03, 0.1, 0.3])
 
 
 def beam_search(
@@ -42,6 +44,7 @@ def beam_search(
     )
     depot = np.append(opening_stock(scenario.warehouse)[:ages], ages)
     buys = int(depot[:ages].sum() <= reorder_levels[-1])
+    # Any pattern will do for yesterday's, if it leads to one that can occur on the first day.
     beam.pattern[0] = np.isfinite(prices.pattern[0, 0])[prices.follows[:, buys]].argmax()
     beam.depot[0] = depot
     beam.stock[0] = [opening_stock(retailer) for retailer in scenario.retailers]
@@ -93,8 +96,9 @@ def _rules(
     spent = warehouse.unit_cost * (age <= day) + warehouse.holding_cost * np.minimum(age, day)
     if quantity is None:
         return Rules(np.array(levels), -1, spent, np.zeros(1))
-    money = shelves.costs[:-1, [UNIT, OUTDATE, LOST_SALE]].sum(axis=1).max()
-    return Rules(np.array(levels), quantity, spent, money * OFFSETS)
+    dearest = shelves.costs[:-1, [UNIT, OUTDATE, LOST_SALE]].sum(axis=1).max()
+    offsets = np.array([-dearest, *(price_range(shelves) * OFFSETS), dearest])
+    return Rules(np.array(levels), quantity, spent, offsets)
 
 
 def _plan(shelves: Shelves, rules: Rules, depot: Units, moves: list[Units], ages: int) -> Plan:

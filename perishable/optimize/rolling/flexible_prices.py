@@ -123,8 +123,8 @@ class FlexiblePrices:
         share = chosen.mean(axis=0)
         shipped = chosen.transpose(1, 2, 0) @ paths.shipped.transpose(1, 0, 2)
         waited = shipped[:, :, :0:-1].cumsum(axis=2)[:, :, ::-1]
-        carried = np.zeros(self.carry.shape)
-        carried.flat = np.bincount(self.carry_index.ravel(), waited.ravel(), carried.size)
+        totals = np.bincount(self.carry_index.ravel(), waited.ravel(), self.carry.size)
+        carried = totals.reshape(self.carry.shape).astype(float)
         for purchase in np.flatnonzero(self.unsold):
             mornings = self.day[purchase, 1 : self.unsold_age[purchase] + 1]
             mornings = mornings[mornings >= 0]

@@ -9,7 +9,15 @@ from scipy.ndimage import uniform_filter1d
 from perishable.optimize.rolling.doomed import Doomed
 from perishable.optimize.rolling.paths import Prices
 from perishable.optimize.rolling.retailers import Paths
-from perishable.optimize.rolling.shelves import LOST_SALE, ORDER, UNIT, Floats, Shelves
+from perishable.optimize.rolling.shelves import (
+    HOLDING,
+    LOST_SALE,
+    ORDER,
+    OUTDATE,
+    UNIT,
+    Floats,
+    Shelves,
+)
 from perishable.scenario import Scenario
 
 MOMENTUM = 0.7
@@ -24,7 +32,7 @@ class LevelPrices:
         self.doomed = Doomed(shelves, 1)
         # Any lower, and a retailer would gain without end by ordering units to throw away.
         self.floor = -self.costs[UNIT] - self.doomed.cost[:, :, 0].min(axis=0)
-        self.money = shelves.costs[:-1, LOST_SALE].mean() - self.floor.mean()
+        self.money = price_range(shelves)
         self.daily = np.zeros(scenario.periods)
         self.quantity = float(scenario.demand.sum(axis=0).mean())
         self.direction = np.zeros(scenario.periods)
@@ -55,6 +63,13 @@ class LevelPrices:
         self.direction = slope + MOMENTUM * (self.direction - slope)
         wanted = self.daily + step * self.money * self.direction
         self.daily = np.maximum(wanted - _shift_to_zero_sum(wanted, self.floor), self.floor)
+
+
+def price_range(shelves: Shelves) -> float:
+    """From a wasted unit to a lost sale, unless one is so dear that plans simply avoid it."""
+    costs = shelves.costs[:-1].mean(axis=0)
+    wasted = shelves.costs[-1, UNIT] + costs[UNIT] + costs[HOLDING] + costs[OUTDATE]
+    return float(min(wasted + costs[LOST_SALE], 5 * min(wasted, costs[LOST_SALE])))
 
 
 def _shift_to_zero_sum(values: Floats, least: Floats) -> float:

@@ -20,11 +20,9 @@ def quick_bound(scenario: Scenario) -> float:
 
 def quick_plan(scenario: Scenario) -> Plan:
     """Order whole days of demand, and buy no more than is shipped. A free level is 0."""
-    if scenario.ordering != "level":
-        plans = [_cover_demand(scenario, None)]
-    else:
-        mean = int(scenario.demand.sum(axis=0).mean())
-        plans = (_cover_demand(scenario, quantity) for quantity in (mean, mean // 2, 0))
+    mean = int(scenario.demand.sum(axis=0).mean())
+    quantities = (mean, mean // 2, 0) if scenario.ordering == "level" else (None,)
+    plans = (_cover_demand(scenario, quantity) for quantity in quantities)
     return next(plan for plan in plans if plan)
 
 

@@ -76,9 +76,13 @@ class Relaxation:
         while costs[best] == math.inf:  # dead ends; Q = 0 has none
             best, cut = max(0, best - cut), 2 * cut
             costs[best] = self._try(best, width)
+            most += 1
+        # Prices average over lumps that real plans cannot split, so the best Q may lie further off.
+        shares = (1, 0.99, 1.1) if self.quantity is None else (1,)
+        guesses = [round(share * suggested) for share in shares]
         stride = max(1, best // 400)
         while stride and len(costs) < most and not self.search.finished:
-            near = [q for q in (best - stride, best + stride, suggested) if q >= 0]
+            near = [q for q in (best - stride, best + stride, *guesses) if q >= 0]
             quantity = next((q for q in near if q not in costs), None)
             if quantity is None:
                 stride //= 2

@@ -117,7 +117,7 @@ def doomed_cost(costs: Floats, arrival: Units | int, last_day: Units, days: int)
 def _sell_opening_stock(opening: Units, cumulative: Units) -> tuple[int, Units]:
     """How many units sell when nothing older arrives, and how many do not, by their last day."""
     sold, unsold = 0, opening.copy()
-    for last_day in np.flatnonzero(opening):
+    for last_day in np.flatnonzero(opening).tolist():
         sales = min(opening[last_day], cumulative[min(last_day + 1, len(cumulative) - 1)] - sold)
         sold += sales
         unsold[last_day] -= sales

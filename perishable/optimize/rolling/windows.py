@@ -60,10 +60,11 @@ def _solve_whole(search: Search) -> None:
     """One window holds the whole horizon, so Q and the levels stay free, and its bound counts."""
     assert search.best is not None
     model = milp.formulate(search.scenario)
-    answer = _solve(search, model, search.best.plan, NODES_FOR_WHOLE)
-    if answer.values is not None:
-        with contextlib.suppress(RuleError):
-            search.offer(model.plan(answer.values))
+    answer = _solve(search, model, search.best.plan, NODES_FOR_WHOLE, search.options.gap)
+    if answer.values is None:
+        return
+    with contextlib.suppress(RuleError):
+        search.offer(model.plan(answer.values))
     if model.big_m.assumed is None:
         solved = answer.bound >= search.cost * (1 - BOUND_TOLERANCE)
         search.prove(search.cost if solved else answer.bound)
@@ -90,7 +91,7 @@ def _solve_window(search: Search, best: Ledger, start: int) -> Plan | None:
         kept = warehouse.carried[:, days]
         model.program.require("handover_i", retailers.carried[:, :, days] == closing[:-1])
         model.program.require("handover_j", kept == closing[-1, : kept.shape[0]])
-    answer = _solve(search, model, old, NODES_PER_WINDOW)
+    answer = _solve(search, model, old, NODES_PER_WINDOW, gap=0)
     if answer.values is None:
         return None
     new, alone = _days(model.plan(answer.values), 0, days), _window(best, start, start + days)
@@ -103,11 +104,14 @@ def _solve_window(search: Search, best: Ledger, start: int) -> Plan | None:
     return new if fits and cheaper else None
 
 
-def _solve(search: Search, model: milp.Formulation, start: Plan, nodes: int) -> milp.Answer:
+def _solve(
+    search: Search, model: milp.Formulation, start: Plan, nodes: int, gap: float
+) -> milp.Answer:
     # Whether Gurobi's licence covers a window must not decide the plan, so auto means HiGHS.
     asked = "highs" if search.options.solver == "auto" else search.options.solver
     search.solver, _ = milp.choose_solver(asked, model.program)
     job = milp.Job(
+        gap=gap,
         seconds=search.seconds_left,
         nodes=nodes,
         start=model.start(start),
