@@ -177,12 +177,16 @@ def test_the_page_is_self_contained_and_keeps_users_text_as_text(tmp_path, trace
     path = outputs.figure_path("my grid é", "costs (1)")
     path.parent.mkdir(parents=True)
     Figure(figsize=(1, 1)).savefig(path)
-    failed = {DEMAND: {"status": "failed", "errors": [hostile]}}
+    failed = {
+        DEMAND: {"status": "failed", "errors": [hostile]},
+        "6_report": {"status": "unfinished"},
+    }
     outputs.manifest_path.write_text(
         json.dumps({"format_version": 1, "notebooks": failed}), encoding="utf-8"
     )
     html = page.to_html(document.markdown(Overview(outputs, Outputs(tmp_path / "no"))), tmp_path)
     assert f"{DEMAND} failed" in html
+    assert "6_report failed" not in html
     assert html.count("&lt;script&gt;x&lt;/script&gt; | ![a](b.png) **bold**") == 2
     assert re.findall(r'(?:src|href)="(.{14})', html) == ["data:image/png"]
     assert "<td>44,378</td>" in html

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from perishable.study import Outputs
+from perishable.study.jobs import REPORT
 from perishable.study.report import claims, page, published, verdicts
 from perishable.study.report.beside import number
 from perishable.study.report.counterparts import TABLES
@@ -101,8 +102,8 @@ class Overview:
                 "intervals from bound to cost meet, as they must for the same problem."
             )
         for name, record in self.outputs.manifest.get("notebooks", {}).items():
-            if record["status"] != "ok":
-                causes = page.plain("; ".join(record.get("errors", ()))[:400])
+            if record["status"] != "ok" and name != REPORT:  # that one is still running
+                causes = page.plain("; ".join(record.get("errors") or ["it did not finish"])[:400])
                 lines.append(f"**{page.plain(name)} failed**, so its part is incomplete: {causes}")
         return lines
 
