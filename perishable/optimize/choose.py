@@ -15,7 +15,7 @@ ORDERINGS = {
 DESCRIPTIONS = {
     "milp": "branch and bound on the whole model",
     "decomposition": "shortest paths for the retailers, tied together by prices",
-    "rolling": "a few days at a time, with a bound from the whole horizon",
+    "rolling": "priced shortest paths and a beam search, then a few days at a time",
     "search": "a search over the order quantities by simulation",
 }
 SMALL_MILP = 24  # retailer-days that branch and bound settles in a moment

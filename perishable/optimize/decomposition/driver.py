@@ -30,12 +30,15 @@ class Round(NamedTuple):
 
 FIRST_ROUNDS = (
     Round((0.3, 0.15), 400, 3, 1),
-    Round((0.1, 0.06), 800, 5, 1),
-    Round((0.05, 0.04, 0.03), 2000, 5, 1),
-    Round((0.04, 0.03, 0.025), 4000, 6, 0),
+    Round((0.09, 0.055), 800, 5, 1),
+    Round((0.035, 0.022, 0.014), 2000, 5, 1),
+    Round((0.014, 0.01, 0.007), 4000, 6, 0),
 )
-FREE_LEVEL_ROUNDS = (Round((0.04, 0.03, 0.03, 0.02, 0.02), 1500, 5, 3),) * 8
-LAST_ROUNDS = (Round((0.03, 0.02, 0.015), 8000, 7, 0), Round((0.02, 0.015, 0.01), 25000, 14, 0))
+FREE_LEVEL_ROUNDS = (
+    *[Round((0.03, 0.02, 0.014, 0.01, 0.007), 1500, 5, 3)] * 3,
+    Round((0.014, 0.01, 0.007, 0.005), 8000, 7, 0),
+) * 2
+LAST_ROUNDS = (Round((0.01, 0.007, 0.005), 8000, 7, 0), Round((0.007, 0.005, 0.003), 25000, 14, 0))
 MOST_SWEEP_STEPS = 2e9  # of the knapsacks, in one sweep
 MOST_QUANTITIES = 12  # that get more than linear prices
 

@@ -12,7 +12,7 @@ import numpy as np
 from perishable.compiled import kernel
 from perishable.optimize.decomposition.graph import Costs, Graph
 from perishable.optimize.decomposition.paths import best_orders, cost_by_range, cost_to_go
-from perishable.optimize.decomposition.splits import split_costs, split_totals
+from perishable.optimize.decomposition.splits import cheapest_splits, split_costs, split_totals
 from perishable.optimize.decomposition.sweep import NEGLIGIBLE, sweep
 
 SWEEPS = 6  # then the weights are worked out afresh, before they leave the range of a float
@@ -48,7 +48,11 @@ def tune_quantity_prices(
     arcs = _arc_weights(graph, prices, to_go, temperature)
     splits = np.array(
         [
-            _split_weights(split_costs(graph, prices, day, quantity), temperature)
+            _split_weights(
+                split_costs(graph, prices, day, quantity),
+                cheapest_splits(graph, prices, day, quantity)[0, quantity],
+                temperature,
+            )
             for day in range(prices.shape[1])
         ]
     )
@@ -89,10 +93,11 @@ def _arc_weights(graph: Graph, prices: Costs, to_go: Costs, temperature: float) 
 
 
 @kernel
-def _split_weights(costs: Costs, temperature: float) -> Costs:
+def _split_weights(costs: Costs, least: float, temperature: float) -> Costs:
     """Weights of one day's quantities, tilted so that the cheapest ones add up to about Q.
 
     A tilt adds the same amount to every split of Q, and keeps the good ones from underflowing.
+    If even the ``least`` split is too light, all weights are 0 and the day keeps its prices.
     """
     quantity = costs.shape[1] - 1
     high = tilt = 0.0
@@ -106,13 +111,16 @@ def _split_weights(costs: Costs, temperature: float) -> Costs:
         low, high = (tilt, high) if total > quantity else (low, tilt)
         if (high - low) * quantity < 10 * temperature:
             break
-    weights = np.zeros(costs.shape)
+    weights, lightness = np.zeros(costs.shape), least + tilt * quantity
     for retailer in range(len(costs)):
         best = _cheapest(costs[retailer], tilt)
+        lightness -= costs[retailer, best] + tilt * best
         for q in range(quantity + 1):
             reduced = costs[retailer, q] - costs[retailer, best] + tilt * (q - best)
             if reduced < LARGEST_EXPONENT * temperature:
                 weights[retailer, q] = np.exp(-reduced / temperature)
+    if lightness > 0.6 * LARGEST_EXPONENT * temperature:
+        return np.zeros(costs.shape)
     return weights
 
 
