@@ -39,7 +39,10 @@ def replay(scenario: Scenario, plan: Plan) -> Ledger:
             opening_stock(retailer),
             ledger.reorder_levels[index],
             plan.shipments[index],
-            *(days[index] for days in (ledger.asked, ledger.ordered, ledger.lost, ledger.wasted)),
+            ledger.asked[index],
+            ledger.ordered[index],
+            ledger.lost[index],
+            ledger.wasted[index],
             ledger.carried[index],
         )
     if plan.order_quantities is not None and scenario.ordering == "fixed":

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from perishable.demand import Units
-from perishable.optimize.decomposition.beam_day import advance
+from perishable.optimize.decomposition.beam_day import MANY_RETAILERS, advance
 from perishable.optimize.decomposition.graph import Costs, Graph, Nodes
 from perishable.optimize.decomposition.paths import cost_to_go
 
@@ -79,8 +79,10 @@ def _state_codes(graph: Graph, grain: int) -> Units:
     collision can cost a good plan but never a bound, as the beam proves nothing.
     """
     label = np.arange(len(graph.stock))
-    if grain > 1:
-        may_order = np.diff(graph.first_arc) != 1
+    may_order = np.diff(graph.first_arc) != 1
+    if len(graph.first_node) > MANY_RETAILERS:
+        label = may_order.astype(np.int64)  # in a crowd, what matters is how many may order
+    elif grain > 1:
         tomorrow = graph.head[np.minimum(graph.first_arc[:-1], len(graph.head) - 1)]
         wait = np.zeros_like(label)
         for _ in range(LOOKAHEAD):

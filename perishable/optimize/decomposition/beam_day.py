@@ -8,13 +8,14 @@ from perishable.optimize.decomposition.graph import Costs, Graph, Nodes
 from perishable.optimize.decomposition.splits import cheapest_splits
 
 # The columns of a part-way state: the morning's state that it grew from, the units of Q still to
-# give out, those plus all stock, its key, its state one retailer earlier, and the order of this retailer.
+# give out, those plus all stock, its key, its state a retailer earlier, and this one's order.
 MORNING, LEFT, TOTAL, KEY, PARENT, ORDER = range(6)
 UNIT_CODE = 0x2545F4914F6CDD1D
 # Prices misjudge the total stock most of all. So states are banded by it, and this share of the
 # regret of a band's best state is forgiven, which keeps several totals in play.
 FORGIVEN = 0.8
 BANDS = 128
+MANY_RETAILERS = 12  # past this, only the last one that may order is tried with a surplus
 
 
 @kernel
@@ -64,6 +65,8 @@ def advance(
             base = regret[state] - to_go[node] - splits[retailer, left]
             least = left if retailer >= last_to_order[morning] else 0
             most = left if first_arc[node + 1] - first_arc[node] > 1 else 0
+            if retailers > MANY_RETAILERS and least == 0:
+                most = min(most, shared)
             for q in range(least, most + 1):
                 arc = first_arc[node] + min(q, shared)
                 value = base + graph.cost[arc] + rate * max(0, q - shared)
@@ -102,12 +105,12 @@ def advance(
     )
     mornings = np.empty(count, np.int32)
     for state in range(count):
-        mornings[state], row = states[state, MORNING], state
+        mornings[state], before = states[state, MORNING], state
         for retailer in range(retailers - 1, -1, -1):
-            ordered[state, retailer] = orders[retailer, row]
-            x = min(orders[retailer, row], graph.surplus_from[retailer, day])
+            ordered[state, retailer] = orders[retailer, before]
+            x = min(orders[retailer, before], graph.surplus_from[retailer, day])
             reached[state, retailer] = graph.head[first_arc[nodes[mornings[state], retailer]] + x]
-            row = parents[retailer, row]
+            before = int(parents[retailer, before])
     return reached, regret[:count], mornings, ordered
 
 

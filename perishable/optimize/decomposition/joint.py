@@ -144,7 +144,9 @@ def _moves(graph: Graph, day: int, scale: float, pooled: bool) -> Moves:
     def whole(cost: Costs | list[float]) -> np.ndarray:
         return np.floor(np.multiply(cost, scale) + 1e-6).astype(np.int64)
 
-    first_group, heads, costs = [0], [], []
+    first_group = [0]
+    heads: list[Nodes] = []
+    costs: list[Costs] = []
     members: list[list[tuple[int, int, float]]] = []
     for retailer, (first, last) in enumerate(graph.first_node[:, day : day + 2]):
         base = None

@@ -32,7 +32,7 @@ def per_arc(graph: Graph, daily: Costs) -> Costs:
 def tune_linear_prices(
     graph: Graph, quantity: int, daily: Costs, steps: Costs, enough: Callable[[float], bool]
 ) -> LinearPrices:
-    """The best prices met in steps of these lengths from ``daily``, or the first good ``enough``."""
+    """The best prices met in these steps from ``daily``, or the first that are good ``enough``."""
     # Below this a surplus would earn money, and the shared arc would not stand for larger orders.
     floor = -graph.surplus_cost.min(axis=0)
     best, heading = LinearPrices(daily, -np.inf), np.zeros_like(daily)

@@ -109,7 +109,7 @@ class Planner:
         return min(self._costs, key=self._costs.__getitem__)
 
     def _next_levels(self, prices: Prices) -> Levels:
-        """The likely levels if they are new, else the best so far with one or two moved a little."""
+        """The likely levels if they are new, else the best so far with one or two moved."""
         levels = self._likely_levels(prices)
         for _ in range(20):
             if levels not in self._costs:
