@@ -142,6 +142,25 @@ def test_only_picks_by_name_then_by_start_and_always_adds_the_report(root):
         jobs_of(root, ["7"])
 
 
+@pytest.mark.parametrize(
+    ("word", "notebook"),
+    [
+        ("4.2.1", "4_2_1_base_case"),
+        ("Base case", "4_2_1_base_case"),
+        ("shelf-life", "4_2_5_shelf_life"),
+        ("difficulty", "4_1_2_time_limits"),
+        ("params/grids/4_1_1_draws.yaml", "4_1_1_optimality_gaps"),
+    ],
+)
+def test_only_takes_names_as_people_write_them(word, notebook):
+    """Section numbers, spaces, hyphens, capitals, and a grid by its file or part of its name."""
+    profile = load_profile(shipped_root() / "params", "quick")
+    assert [job.name for job in plan_jobs(shipped_root(), profile, [word])] == [
+        notebook,
+        "6_report",
+    ]
+
+
 @pytest.mark.parametrize("name", files_by_name(shipped_root() / "params" / "profiles", ".yaml"))
 def test_every_shipped_profile_is_valid(name):
     """Also the ones that no test can afford to run. They name only what exists."""

@@ -200,7 +200,7 @@ def test_what_cannot_be_tuned_is_refused(values, target, message):
 
 
 def test_the_shortest_history_works_with_a_warning():
-    assert "Only 11 days to tune on" in repr(recommend(scenario_of(weekly_sales(14))))
+    assert "Only 11 days come before the test" in repr(recommend(scenario_of(weekly_sales(14))))
 
 
 def test_the_summary_states_its_assumptions(recommendation):

@@ -13,7 +13,7 @@ import perishable
 from perishable.optimize.search import Milestone
 from perishable.study import Outputs
 from perishable.study.report import beside, claims, document, page, verdicts
-from perishable.study.report.counterparts import DEMAND, SHELF_LIFE
+from perishable.study.report.counterparts import DEMAND, LIMITS, SHELF_LIFE
 from perishable.study.report.intervals import Interval, confidence, prediction
 from perishable.study.report.overview import Overview, position
 from perishable.study.report.stops import at_gap, at_time
@@ -133,6 +133,16 @@ def test_runs_without_a_plan_decide_nothing_about_difficulty(tmp_path):
     outputs = save(tmp_path, "4_1_2_time_limits", *gaps, name="gaps_left")
     (claim,) = [each for each in claims.claims() if "sales make it harder" in each.statement]
     assert claim.interval(outputs).size == 0
+
+
+@pytest.mark.parametrize(("seeds", "label"), [(10, claims.UNDECIDED), (1, verdicts.NOT_RUN)])
+def test_a_test_that_ran_on_enough_draws_and_told_nothing_is_undecided(tmp_path, seeds, label):
+    """Ten draws on which branch and bound found no plan were run, and are not too few."""
+    runs = [solves(name, [1] * seeds, gap=1.0) for name in ("base", "p = 200")]
+    save(tmp_path, LIMITS, *runs, name="4_1_2_difficulty_runs")
+    overview = Overview(save(tmp_path, LIMITS, *runs, name="gaps_left"), Outputs(tmp_path / "none"))
+    (claim,) = [each for each in overview.effects if "sales make it harder" in each.statement]
+    assert overview.conclusion(claim) == label
 
 
 @pytest.fixture

@@ -121,7 +121,7 @@ def _notes_on_history(scenario: Scenario, earlier: Demand, by_weekday: bool) -> 
     days = earlier.values.shape[1]
     stores = dict(zip(scenario.retailer_names, earlier.values, strict=True))
     if days < FEW_DAYS:
-        yield f"Only {days} days to tune on: take the levels, and the test, as rough."
+        yield f"Only {days} days come before the test: take the levels, and the test, as rough."
     if late := [name for name, sales in stores.items() if history.opening_day(sales)]:
         yield f"Taken to have opened late, and tuned on the days since: {', '.join(late)}."
     if by_weekday and earlier.dates is None:

@@ -2,7 +2,8 @@
 
 import difflib
 import json
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -48,9 +49,7 @@ def plan_jobs(root: Path, profile: Profile, only: Sequence[str] = ()) -> list[Jo
                 user, jobs[name] = name, Job(name, notebook, {"grid": name})
         jobs[user].grids.append(path)
     job_of = {path.stem: job.name for job in jobs.values() for path in job.grids}
-    chosen = _chosen(
-        list(jobs), [word if word in jobs else job_of.get(word, word) for word in only]
-    )
+    chosen = _chosen(list(jobs), job_of, only)
     for job in (jobs[name] for name in chosen):
         job.parameters = _parameters(job, profile)
         for path in job.grids:
@@ -66,17 +65,25 @@ def _refuse_typos(kind: str, mentioned: Collection[str], present: Collection[str
             raise InputError(f"there is no {kind} {name!r}.{checks.suggestion(name, unmentioned)}")
 
 
-def _chosen(names: list[str], only: Sequence[str]) -> list[str]:
+def _plain(name: str) -> str:
+    """``4.2.1``, ``Base case`` and ``lost-sales`` as the files spell them."""
+    return re.sub(r"[\s._-]+", "_", name.strip().casefold())
+
+
+def _chosen(names: list[str], job_of_grid: Mapping[str, str], only: Sequence[str]) -> list[str]:
     """Each word picks the name that it is, else those that start with it, else that hold it."""
     picked = {REPORT} if only else set(names)
     for given in only:
         word = Path(given).stem if given.endswith((".ipynb", ".yaml", ".yml")) else given
+        plain = _plain(word)
         matches = (
             [name for name in names if name == word]
-            or [name for name in names if name.startswith(word)]
-            or [name for name in names if word in name]
+            or [job for grid, job in job_of_grid.items() if _plain(grid) == plain]
+            or [name for name in names if _plain(name).startswith(plain)]
+            or [name for name in names if plain in _plain(name)]
+            or [job for grid, job in job_of_grid.items() if plain in _plain(grid)]
         )
-        if not word or not matches:
+        if not plain or not matches:
             raise InputError(
                 f"--only {given!r} matches no notebook or grid.{checks.suggestion(word, names)} "
                 f"Choose from: {', '.join(names)}"

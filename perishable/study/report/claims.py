@@ -14,6 +14,7 @@ from perishable.study.report.verdicts import NOT_RUN, TOO_FEW
 # Few draws widen the interval and so leave a claim undecided: they cannot make it pass.
 MIN_DRAWS = 3
 SOLVED = 1e-4  # the gap at which branch and bound stops by itself
+DRAWS_BEHIND = {"stops": "4_1_1_draws", "gaps_left": "4_1_2_difficulty"}  # saved table: its grid
 
 HOLDS = "holds"
 WEAKER = "holds, but much weaker"
@@ -38,6 +39,13 @@ class Claim:
     def interval(self, outputs: Outputs) -> Interval:
         saved = outputs.table(self.notebook, self.table)
         return confidence([] if saved is None or saved.empty else self.effect(saved))
+
+    def was_tested(self, outputs: Outputs) -> bool:
+        """Were enough draws run, even if most of them were left out for saying nothing?"""
+        grid = DRAWS_BEHIND.get(self.table)
+        runs = outputs.table(self.notebook, f"{grid}_runs") if grid else None
+        finished = outputs.table(self.notebook, self.table) is not None
+        return finished and runs is not None and runs["seed"].nunique() >= MIN_DRAWS
 
     def verdict(self, effect: Interval) -> str:
         if effect.size < MIN_DRAWS:

@@ -53,7 +53,10 @@ def _judgement(table: str, overview: Overview) -> Iterator[str]:
             f"**{verdict.label}**{FROM_REFERENCE}"
         )
     else:
-        yield f"Verdict: **{verdict.label}** (seeds: {verdict.seeds})"
+        yield (
+            f"Verdict on the published cost, against our small-gap solves: **{verdict.label}** "
+            f"(seeds: {verdict.seeds})"
+        )
     if not verdict.decided:
         return
     columns = [["", "published", "our mean at a small gap", "prediction interval", "published is"]]
@@ -139,7 +142,7 @@ def differences(overview: Overview) -> str:
         "**Table 22** gives its four smallest retailers fill rates of 67% to 87%, in a plan with a "
         "gap of 4.7%. The ten average 91%." + ours("22", "fill_rate", "{:.1%}"),
         "**Tables 31 and 32** differ only in v, which cannot matter in a warehouse that holds "
-        "nothing. Their difference comes from their demand draws and gaps.",
+        "nothing. In this model, only their demand draws and gaps can make them differ.",
         "**Table 18** heads its columns as retailers. They are the five runs of Appendix B.",
         f"**Some printed averages** are not the mean of their row. {averages}. "
         "We compare with them as printed.",

@@ -6,15 +6,16 @@ from perishable.study.report.overview import RULE, Overview
 
 INTRODUCTION = """\
 J. Loosveld, *Inventory optimization of a multi-echelon supply chain with perishable products with \
-a fixed lifetime* (MSc thesis, July 2023), solved again by `perishable`. The thesis fixed no seed, \
-so its figures can be matched only statistically."""
+a fixed lifetime* (MSc thesis, July 2023), solved again by `perishable`. The thesis does not give \
+its demand draws, so we compare each figure with our spread over draws of our own."""
 
 ON_CONCLUSIONS = f"""\
 The thesis compared runs on different demand draws, each stopped after a fixed time, and itself \
 advises a fixed seed. Here both sides of a comparison get the same draws, and the effect has a \
 paired {LEVEL:.0%} confidence interval. A conclusion holds if the whole interval is where it must \
 be, does not hold if none of it is, and is otherwise undecided. It is much weaker if the interval \
-ends below half of the published effect. A verdict takes {claims.MIN_DRAWS} draws.
+ends below half of the published effect. A verdict takes {claims.MIN_DRAWS} draws, not counting \
+those on which branch and bound gave nothing to compare.
 
 The last five conclusions are about branch and bound, and are tested on it, at the solver, horizon \
 and limits given under 4.1.1 and 4.1.2 below. All others use plans with a small proven gap."""

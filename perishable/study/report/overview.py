@@ -18,7 +18,9 @@ A published cost is not an optimum. With its gap it gives an interval, from boun
 holds the optimum for a demand draw that we do not have. We solve the same scenario to a small \
 gap on {MIN_SEEDS} or more seeds, and form the {LEVEL:.0%} prediction interval for the cost of \
 one more draw. **A table reproduces when the two intervals meet**, for every run that it prints. \
-The rule was fixed before the run and is the same for all tables.
+The rule was fixed before the run and is the same for all tables. Tables 4 to 16 and 18 and \
+Appendix B are all runs of the base case, so their verdicts rest on the same solves (at T = 200 or \
+500), and say nothing about how far our branch and bound got.
 
 Q, fill rate, service level and waste are *in* when the published figure lies in our {LEVEL:.0%} \
 prediction interval, and else *above* or *below* it. They do not enter the verdict, since a plan \
@@ -37,6 +39,9 @@ class Overview:
         self.effects = {
             claim: (claim.interval(outputs), claim.interval(reference)) for claim in claims.claims()
         }
+        self.tested = {
+            claim for claim in self.effects if any(map(claim.was_tested, (outputs, reference)))
+        }
 
     def borrows(self, table: str) -> bool:
         return not self.own[table].decided and self.reference[table].decided
@@ -47,6 +52,12 @@ class Overview:
     def effect(self, claim: claims.Claim) -> Interval:
         own, reference = self.effects[claim]
         return reference if own.size < claims.MIN_DRAWS <= reference.size else own
+
+    def conclusion(self, claim: claims.Claim) -> str:
+        effect = self.effect(claim)
+        if effect.size < claims.MIN_DRAWS and claim in self.tested:
+            return claims.UNDECIDED
+        return claim.verdict(effect)
 
     def tables_with(self, label: str) -> list[str]:
         return [table for table in RESULTS if self.verdict(table).label == label]
@@ -74,7 +85,7 @@ class Overview:
         return lines
 
     def _on_claims(self) -> list[str]:
-        labels = {claim.statement: claim.verdict(self.effect(claim)) for claim in self.effects}
+        labels = {claim.statement: self.conclusion(claim) for claim in self.effects}
         counts = "; ".join(f"{label}: {n}" for label, n in Counter(labels.values()).most_common())
         lines = [f"**{len(labels)} conclusions of the thesis** ({counts})."]
         if failed := [
@@ -145,7 +156,7 @@ class Overview:
                     number(effect.mean, 2),
                     span(effect.low, effect.high, 2) if enough else "",
                     effect.size,
-                    f"**{claim.verdict(effect)}**{mark}",
+                    f"**{self.conclusion(claim)}**{mark}",
                 ]
             )
         headings = ["Conclusion", "Effect", "Published", "Ours", "Interval", "Draws", "Verdict"]
