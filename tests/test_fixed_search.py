@@ -10,6 +10,7 @@ from perishable import Scenario, base_case, replay, solve
 from perishable.optimize import fixed
 from perishable.optimize.fixed import bound
 from perishable.optimize.fixed.chain import chain_of, cost_of, plan_of
+from perishable.optimize.fixed.quantities import first_guesses
 from perishable.optimize.search import Options, Search
 
 
@@ -72,6 +73,12 @@ def test_base_case_beats_one_quantity_for_all_and_admits_its_loose_bound():
     assert 0.75 * result.total_cost < result.lower_bound < result.total_cost < grid
     assert result.status == "work_limit"
     assert any("bound is loose" in note for note in result.notes)
+
+
+def test_first_guesses_include_the_whole_grid():
+    """The annealing starts from the best of the grid, which is already near its final cost."""
+    scenario = base_case(ordering="fixed")
+    assert min(cost for cost, _ in first_guesses(scenario, chain_of(scenario))) < 91_000
 
 
 def test_same_scenario_gives_the_same_plan():

@@ -32,7 +32,8 @@ def _follow(search: Search, chain: Chain, trials: Iterator[Trial]) -> list[Trial
     """Run trials until they end or the search does, offer the best, and return the best few."""
     best: list[Trial] = []
     for count, trial in enumerate(trials):
-        if len(best) < STARTS or trial[0] < best[-1][0]:
+        good = len(best) < STARTS or trial[0] < best[-1][0]
+        if good and all(trial[0] != cost for cost, _ in best):  # twins would make the same start
             best = sorted([*best, trial], key=lambda each: each[0])[:STARTS]
         if count % TRIALS_BETWEEN_OFFERS == 0 and best[0][0] < search.cost * (1 - ROUNDING):
             search.offer(plan_of(chain, best[0][1]))

@@ -48,8 +48,7 @@ def first_guesses(scenario: Scenario, chain: Chain) -> Iterator[Trial]:
             policy[QUANTITY] = np.ceil(means * cover)
         for bought in _grid(means[-1] * (scenario.shipping_ages + 1)):
             policy[QUANTITY, -1] = bought
-            nothing = cost_of(chain, policy), policy.copy()
-    yield nothing
+            yield cost_of(chain, policy), policy.copy()
 
 
 def _best_alone(chain: Chain, i: int, level: int, free: bool, mean: float) -> tuple[int, int]:
