@@ -113,6 +113,18 @@ def test_a_limit_that_cannot_be_proved_is_admitted():
         assert formulate(free_levels).big_m.assumed is None
 
 
+@pytest.mark.parametrize("ordering", ORDERINGS)
+def test_no_false_optimum_when_the_reorder_levels_are_past_the_ceiling(ordering):
+    """Millions of free units save orders. The MILP cannot see that plan, so it claims no bound."""
+    free = {"unit_cost": 0, "holding_cost": 0, "outdate_cost": 0, "reorder_level": 2_000_000}
+    demand = {"values": [[1, 1, 1, 1]]}
+    scenario = Scenario(ordering=ordering, demand=demand, warehouse=free, retailers=free)
+    result = exact(scenario, solver="highs")
+    assert result.lower_bound <= 80  # the optimum under flexible: two orders at each location
+    assert result.status == "work_limit"
+    assert any("gives no bound" in note for note in result.notes)
+
+
 def test_strong_lp_is_far_tighter_than_the_thesis_lp():
     """The facility-location variables close most of the gap that the big-Ms leave."""
     case = CASES[1]

@@ -20,11 +20,7 @@ def run(search: Search) -> None:
     search.solver, reason = choose_solver(options.solver, model.program)
     if reason:
         search.notes.append(reason)
-    if model.big_m.assumed is not None:
-        search.notes.append(
-            "Spare units cost so little here that no limit on an order can be proved. The bound "
-            f"holds for plans in which no order has over {model.big_m.assumed:,} spare units."
-        )
+    bound_counts = _admit_ceiling(search, model.big_m.assumed)
 
     def offer(solution: np.ndarray) -> None:
         # A solver's tolerances can let units leak past a big-M. The replay then refuses the plan.
@@ -37,7 +33,7 @@ def run(search: Search) -> None:
         threads=options.threads,
         own_process=len(model.program.cost) > MOST_IN_THREAD,
         on_solution=offer,
-        on_bound=search.prove,
+        on_bound=search.prove if bound_counts else None,
         should_stop=lambda: search.finished,
     )
     try:
@@ -47,10 +43,13 @@ def run(search: Search) -> None:
         return
     if answer.values is not None:
         offer(answer.values)
-    search.prove(answer.bound)
+    if bound_counts:
+        search.prove(answer.bound)
 
     if answer.status == "crashed":
         search.notes.append("HiGHS ended without an answer, perhaps for want of memory.")
+    elif not bound_counts:
+        return
     elif not search.must_stop and search.gap > options.gap + BOUND_TOLERANCE:
         search.notes.append(
             "The solver stopped short of the gap: at quantities this large its tolerances accept "
@@ -58,3 +57,21 @@ def run(search: Search) -> None:
         )
     elif answer.status == "optimal" and answer.bound >= search.cost * (1 - BOUND_TOLERANCE):
         search.prove(search.cost)  # what is left is the solver's rounding
+
+
+def _admit_ceiling(search: Search, ceiling: int | None) -> bool:
+    """Tell the user of an unproved limit on orders, and return whether the bound still counts."""
+    if ceiling is None:
+        return True
+    cause = "Spare units cost so little here that no limit on an order can be proved."
+    # Stock above a reorder level saves orders, so the optimum may lie past a ceiling near them.
+    if 2 * sum(place.reorder_level or 0 for place in search.scenario.locations) > ceiling:
+        other = "search" if search.scenario.ordering == "fixed" else "rolling"
+        search.notes.append(
+            f"{cause} At reorder levels this high the MILP gives no bound; method {other} does."
+        )
+        return False
+    search.notes.append(
+        f"{cause} The bound holds for plans in which no order has over {ceiling:,} spare units."
+    )
+    return True
