@@ -4,13 +4,11 @@ Each figure comes from a fresh process on one core, after compilation.
 """
 
 import argparse
-import multiprocessing
-import sys
 import time
-from collections.abc import Callable, Iterable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
+
+from measuring import in_fresh_process, peak_megabytes, print_table
 
 import perishable
 
@@ -39,17 +37,6 @@ def chain(policy: str, retailers: int, settings: dict[str, Any]) -> perishable.S
     return perishable.Scenario(demand={"retailers": retailers}, simulation=settings | policies)
 
 
-def peak_megabytes() -> str:
-    if sys.platform == "win32":
-        import psutil
-
-        return f"{psutil.Process().memory_info().peak_wset / 1e6:,.0f}"
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return f"{peak * (1 if sys.platform == 'darwin' else 1024) / 1e6:,.0f}"
-
-
 def speed_row(policy: str, retailer_days: int) -> list[str]:
     """Drawing the demand is part of the time."""
     row = [f"`{policy}`"]
@@ -66,7 +53,7 @@ def speed_row(policy: str, retailer_days: int) -> list[str]:
 
 def memory_row(replications: int) -> list[str]:
     perishable.simulate(chain("order_up_to", 5, {}), replications=replications).to_dict()
-    return [f"{replications:,}", peak_megabytes()]
+    return [f"{replications:,}", f"{peak_megabytes():,.0f}"]
 
 
 def recommend_row(path: Path) -> list[str]:
@@ -78,7 +65,7 @@ def recommend_row(path: Path) -> list[str]:
         path.name,
         f"{len(result.scenario.retailers)} × {len(result.days):,}",
         f"{seconds:.1f}",
-        peak_megabytes(),
+        f"{peak_megabytes():,.0f}",
         f"`{result.policy}`",
         *(
             f"{run.cost_per_day:,.0f} ({run.fill_rate:.1%})"
@@ -86,18 +73,6 @@ def recommend_row(path: Path) -> list[str]:
         ),
         f"{result.bound_per_day:,.0f}",
     ]
-
-
-def in_fresh_process(function: Callable[..., list[str]], *arguments: object) -> list[str]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
-
-
-def print_table(title: str, header: list[str], rows: Iterable[list[str]]) -> None:
-    print(f"{title}\n\n| {' | '.join(header)} |\n|---|{'---:|' * (len(header) - 1)}")
-    for row in rows:
-        print(f"| {' | '.join(row)} |", flush=True)
-    print()
 
 
 def compile_kernels() -> list[str]:

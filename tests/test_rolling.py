@@ -9,10 +9,10 @@ from enumeration import optimum, random_scenario
 
 from perishable import Scenario, base_case, replay
 from perishable.optimize import rolling
+from perishable.optimize.quick import quick_bound, quick_plan
 from perishable.optimize.rolling import retailers, windows
 from perishable.optimize.rolling.flexible_prices import FlexiblePrices
 from perishable.optimize.rolling.level_prices import LevelPrices
-from perishable.optimize.rolling.quick import quick_bound, quick_plan
 from perishable.optimize.rolling.relaxation import Relaxation, Round
 from perishable.optimize.rolling.shelves import build_shelves
 from perishable.optimize.search import Options, Search

@@ -41,13 +41,15 @@ def run(options: argparse.Namespace) -> int:
         gap=options.gap,
         time_limit=options.time_limit,
     )
-    # Printed first, so that a full disk does not lose the plan.
-    if options.json:
-        print(json.dumps(result.to_dict(), allow_nan=False))
-        print(*result.notes, sep="\n", file=sys.stderr)
-    else:
-        print(result)
-    if options.out is not None:
-        write_result(result, options.out)
-        print(f"Wrote the plan, KPIs and plots to {options.out}", file=sys.stderr)
+    # Neither a full disk nor a closed pipe may lose the plan.
+    try:
+        if options.json:
+            print(json.dumps(result.to_dict(), allow_nan=False))
+            print(*result.notes, sep="\n", file=sys.stderr)
+        else:
+            print(result)
+    finally:
+        if options.out is not None:
+            write_result(result, options.out)
+            print(f"Wrote the plan, KPIs and plots to {options.out}", file=sys.stderr)
     return 1 if result.status == "interrupted" else 0

@@ -1,5 +1,7 @@
 """Which method to use, decided from sizes alone before anything large is built."""
 
+import math
+
 from perishable import limits
 from perishable.errors import InputError
 from perishable.optimize.decomposition import estimate_size
@@ -20,6 +22,8 @@ DESCRIPTIONS = {
 }
 SMALL_MILP = 24  # retailer-days that branch and bound settles in a moment
 PREFERRED_GIGABYTES = 1.0
+PREFERRED_SHELF_LIFE = 14
+PREFERRED_DEMAND = 75  # units a retailer-day; past these two, rolling finds better plans sooner
 MOST_GIGABYTES = 6.0
 MILP_BYTES = 3000  # for each retailer, day and pair of ages, in the solver's copies of the model
 
@@ -45,14 +49,20 @@ def choose_method(scenario: Scenario, method: str, formulation: str) -> tuple[st
 
 
 def _automatic(scenario: Scenario) -> tuple[str, str]:
-    if scenario.ordering == "level":
+    modest = (
+        scenario.shelf_life <= PREFERRED_SHELF_LIFE and scenario.demand.mean() <= PREFERRED_DEMAND
+    )
+    if scenario.ordering == "level" and modest:
         needed = _gigabytes(scenario, "decomposition")
         if needed <= PREFERRED_GIGABYTES:
-            return "decomposition", f"ordering is level and the graph takes about {needed:.2f} GB"
+            return (
+                "decomposition",
+                f"ordering is level and its graph fits in {math.ceil(needed * 1e3)} MB",
+            )
     if scenario.demand.size <= SMALL_MILP and scenario.shelf_life <= 7:
         return "milp", "the model is small"
     if scenario.ordering == "level":
-        return "rolling", f"the decomposition's graph would take over {PREFERRED_GIGABYTES:.0f} GB"
+        return "rolling", "demand or shelf life is too large for the decomposition"
     return (
         "rolling" if scenario.ordering == "flexible" else "search",
         f"ordering is {scenario.ordering}",

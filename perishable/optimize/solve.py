@@ -9,10 +9,10 @@ from perishable import checks
 from perishable.errors import InputError
 from perishable.kpis import relative_gap
 from perishable.optimize.choose import METHODS, choose_method
-from perishable.optimize.fallback import fallback_plan
 from perishable.optimize.milp.formulation import FORMULATIONS
 from perishable.optimize.milp.solvers import SOLVERS
 from perishable.optimize.progress import Progress
+from perishable.optimize.quick import quick_bound, quick_plan
 from perishable.optimize.result import Result
 from perishable.optimize.search import Options, Search
 from perishable.rules import replay
@@ -107,9 +107,9 @@ def _result(search: Search, method: str) -> Result:
     best, bound, milestones = search.snapshot()
     notes = list(search.notes)
     if best is None:
-        plan, what = fallback_plan(search.scenario)
-        best = replay(search.scenario, plan)
-        notes.append(f"The method found no plan of its own before it stopped. This one {what}.")
+        best = replay(search.scenario, quick_plan(search.scenario))
+        bound = bound or quick_bound(search.scenario)
+        notes.append("The method found no plan of its own before it stopped: this is a simple one.")
     bound = min(bound, best.total_cost)
     gap = relative_gap(best.total_cost, bound)
     if gap <= 1e-9:

@@ -105,12 +105,12 @@ def advance(
     )
     mornings = np.empty(count, np.int32)
     for state in range(count):
-        mornings[state], before = states[state, MORNING], state
+        mornings[state], before = states[state, MORNING], np.int32(state)
         for retailer in range(retailers - 1, -1, -1):
             ordered[state, retailer] = orders[retailer, before]
             x = min(orders[retailer, before], graph.surplus_from[retailer, day])
             reached[state, retailer] = graph.head[first_arc[nodes[mornings[state], retailer]] + x]
-            before = int(parents[retailer, before])
+            before = parents[retailer, before]
     return reached, regret[:count], mornings, ordered
 
 
@@ -131,11 +131,11 @@ def _keep_best(states: Units, regret: Costs, width: int, table: Nodes, limits: C
     for band in range(BANDS):
         limits[band] = min(highest, limit + FORGIVEN * best[band])
     for rank in ranks:
-        ties -= rank < limit
+        ties -= int(rank < limit)
     table[:] = -1
     kept = 0
     for row in range(len(regret)):
-        ties -= ranks[row] == limit
+        ties -= int(ranks[row] == limit)
         if ranks[row] < limit or (ranks[row] == limit and ties >= 0):
             regret[kept] = regret[row]
             for column in range(states.shape[1]):

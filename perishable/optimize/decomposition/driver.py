@@ -9,13 +9,14 @@ import numpy as np
 from perishable.optimize.decomposition.graph import Costs, Graph, build_graph
 from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.linear_prices import per_arc, tune_linear_prices
-from perishable.optimize.decomposition.planner import Planner, level_plan
+from perishable.optimize.decomposition.planner import Planner
 from perishable.optimize.decomposition.quantity_prices import (
     Prices,
     priced_bounds,
     starting_prices,
     tune_quantity_prices,
 )
+from perishable.optimize.quick import order_nothing, quick_bound, quick_plan
 from perishable.optimize.search import Search
 
 
@@ -44,6 +45,9 @@ MOST_QUANTITIES = 12  # that get more than linear prices
 
 
 def run(search: Search) -> None:
+    search.offer(order_nothing(search.scenario))
+    search.offer(quick_plan(search.scenario))
+    search.prove(quick_bound(search.scenario))
     graph = build_graph(search.scenario, lambda: search.must_stop)
     if graph is not None:
         with ThreadPoolExecutor(min(2, search.options.threads)) as pool:
@@ -66,9 +70,6 @@ class Decomposition:
         self.refined = 0
 
     def run(self) -> None:
-        self.search.offer(
-            level_plan(self.scenario, np.zeros_like(self.scenario.demand), self.levels)
-        )
         steps: dict[int, Iterator[None]] = {}
         in_play = np.ones(len(self.bounds), dtype=bool)
         quantity = round(self.scenario.demand.sum(axis=0).mean())

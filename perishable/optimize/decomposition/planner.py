@@ -25,7 +25,7 @@ MOST_BEAM_CELLS = 3e7  # width × retailers × days, in which the way back throu
 Levels = tuple[int, ...]
 
 
-def level_plan(scenario: Scenario, orders: Units, levels: Levels) -> Plan:
+def _level_plan(scenario: Scenario, orders: Units, levels: Levels) -> Plan:
     """The plan in which the warehouse buys these orders and ships them at once."""
     shipments = np.zeros((*orders.shape, scenario.shipping_ages), dtype=np.int64)
     shipments[:, :, 0] = orders
@@ -67,12 +67,14 @@ class Planner:
         """``grains`` is the number of steps in which a day's demand is told apart; 0 is exact."""
         demand = self.scenario.demand
         width = max(50, min(width, int(MOST_BEAM_CELLS / demand.size)))
-        grain = max(1, round(demand.mean() / grains)) if grains else 1
+        # A grain much above s would step over the few stocks at which a retailer may order.
+        span = min(demand.mean(), max(10, 3 * (np.mean(levels) + 1)))
+        grain = max(1, round(span / grains)) if grains else 1
         orders = beam_search(graph, prices, self.quantity, width, grain, self._stop, values)
         cost = (
             np.inf
             if orders is None
-            else self.search.offer(level_plan(self.scenario, orders, levels))
+            else self.search.offer(_level_plan(self.scenario, orders, levels))
         )
         self._costs[levels] = min(cost, self._costs.get(levels, np.inf))
 

@@ -2,8 +2,8 @@
 
 import contextlib
 
+from perishable.optimize.quick import quick_bound, quick_plan
 from perishable.optimize.rolling import windows
-from perishable.optimize.rolling.quick import quick_bound, quick_plan
 from perishable.optimize.rolling.relaxation import Relaxation, Round
 from perishable.optimize.rolling.retailers import Stopped
 from perishable.optimize.search import Search

@@ -1,4 +1,4 @@
-"""A first plan and a first bound, which need no compiling and so fit in any time limit."""
+"""A first plan and a first bound, which need no search and so fit in any time limit."""
 
 import numpy as np
 
@@ -18,8 +18,21 @@ def quick_bound(scenario: Scenario) -> float:
     return max(0.0, bound) + warehouse.order_cost * (scenario.periods // keeps)
 
 
+def order_nothing(scenario: Scenario) -> Plan:
+    """The plan that every scenario allows."""
+    count, days = scenario.demand.shape
+    return Plan(
+        np.zeros(days),
+        np.zeros((count, days, scenario.shipping_ages)),
+        [location.reorder_level or 0 for location in scenario.locations],
+        np.zeros(count + 1) if scenario.ordering == "fixed" else None,
+    )
+
+
 def quick_plan(scenario: Scenario) -> Plan:
     """Order whole days of demand, and buy no more than is shipped. A free level is 0."""
+    if scenario.ordering == "fixed":
+        return order_nothing(scenario)
     mean = int(scenario.demand.sum(axis=0).mean())
     quantities = (mean, mean // 2, 0) if scenario.ordering == "level" else (None,)
     plans = (_cover_demand(scenario, quantity) for quantity in quantities)

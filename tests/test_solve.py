@@ -1,0 +1,135 @@
+"""Choosing a method, stopping it, and reporting its result, in Python and on the command line."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+
+from perishable import InputError, Result, Scenario, base_case, solve
+from perishable.cli import main
+from perishable.optimize import decomposition, progress
+from perishable.optimize.choose import choose_method
+
+SMALL = base_case(periods=12, demand={"retailers": 2})
+LARGE_DEMAND = {"demand": {"mean": 5000, "retailers": 30}, "retailers": {"reorder_level": "auto"}}
+
+
+@pytest.mark.parametrize(
+    ("changes", "method"),
+    [
+        ({}, "decomposition"),
+        ({"shelf_life": 7}, "decomposition"),
+        ({"retailers": {"reorder_level": "free"}}, "decomposition"),
+        (LARGE_DEMAND, "rolling"),
+        ({"shelf_life": 60}, "rolling"),
+        ({"ordering": "flexible"}, "rolling"),
+        ({"ordering": "fixed"}, "search"),
+        ({"ordering": "fixed", "periods": 3}, "milp"),
+    ],
+)
+def test_auto_chooses_by_ordering_and_size(changes, method):
+    """And says what it chose."""
+    chosen, why = choose_method(base_case(**changes), "auto", "strong")
+    assert chosen == method and method in why
+
+
+@pytest.mark.parametrize(
+    ("changes", "options", "message"),
+    [
+        ({"ordering": "flexible"}, {"method": "decomposition"}, "Use method rolling"),
+        ({"ordering": "fixed"}, {"method": "rolling"}, "Use method search"),
+        (LARGE_DEMAND, {"method": "decomposition"}, "memory.*Use method rolling"),
+        ({"shelf_life": 300}, {"method": "milp"}, "memory"),
+        ({}, {"method": "rolling", "formulation": "thesis"}, "needs method milp"),
+        ({"periods": 20_001}, {}, "periods must be at most 20,000"),
+        ({}, {"gap": 5}, "gap .* from 0 to 1"),
+        ({}, {"time_limit": float("nan")}, "time_limit"),
+        ({}, {"solver": "higs"}, "Did you mean 'highs'"),
+    ],
+)
+def test_what_cannot_work_is_refused_with_the_way_out(changes, options, message):
+    """Before anything is built."""
+    with pytest.raises(InputError, match=message):
+        solve(base_case(**changes), **options)
+
+
+@pytest.fixture
+def stuck_method(monkeypatch):
+    """A method that does not come back, like a solver inside a long call."""
+    release = threading.Event()
+    monkeypatch.setattr(decomposition, "run", lambda search: release.wait())
+    yield
+    release.set()
+
+
+def test_a_stuck_method_cannot_hold_up_the_time_limit(stuck_method, monkeypatch, capsys):
+    """There is a feasible plan all the same, which the trace does not credit to the method."""
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    result = solve(SMALL, time_limit=0.5)
+    assert result.status == "time_limit"
+    assert 0 < result.lower_bound < result.total_cost and result.kpis.fill_rate["average"] > 0.5
+    assert "no plan of its own" in result.notes[-1] and result.trace.empty
+    assert "decomposition, 0 s: no plan yet, bound 0" in capsys.readouterr().err
+
+
+def test_an_error_in_a_method_reaches_the_caller(monkeypatch):
+    """It is not lost in the worker thread."""
+    monkeypatch.setattr(decomposition, "run", lambda search: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        solve(SMALL)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_ctrl_c_prints_the_best_plan_so_far(tmp_path):
+    """The progress line shows that the search is under way."""
+    scenario = tmp_path / "long.yaml"
+    scenario.write_text("ordering: level\nperiods: 1000\n", encoding="utf-8")
+    command = [sys.executable, "-m", "perishable", "solve", scenario, "--gap", "0", "--json"]
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert any(", gap " in line for line in process.stderr)
+        process.send_signal(signal.SIGINT)
+        output, errors = process.communicate(timeout=120)
+    assert (process.returncode, json.loads(output)["status"]) == (1, "interrupted")
+    assert "Traceback" not in errors and "no plan of its own" not in errors
+
+
+def test_json_output_is_one_object_that_replays(tmp_path, capsys):
+    """With the documented keys, and the files of --out beside it."""
+    path = tmp_path / "small.json"
+    path.write_text(json.dumps(SMALL.to_dict()), encoding="utf-8")
+    assert main(["solve", str(path), "--json", "--out", str(tmp_path / "plan")]) == 0
+    stored = json.loads(capsys.readouterr().out)
+    assert {"status", "method", "solver", "lower_bound", "gap", "seconds"} <= set(stored)
+    assert Result.from_dict(SMALL, stored).total_cost == stored["total_cost"]
+    assert (tmp_path / "plan" / "orders.csv").exists()
+
+
+def test_bad_input_exits_with_2_and_one_line(tmp_path, capsys):
+    """Standard output stays empty, also with --json."""
+    assert main(["solve", str(tmp_path / "absent.yaml"), "--json"]) == 2
+    output, errors = capsys.readouterr()
+    assert not output and "absent.yaml" in errors and errors.count("\n") == 1
+
+
+def test_a_result_keeps_its_history_through_json():
+    """The store depends on this."""
+    result = solve(SMALL)
+    again = Result.from_dict(SMALL, json.loads(json.dumps(result.to_dict(history=True))))
+    assert again.trace.equals(result.trace) and again.plan.equals(result.plan)
+
+
+def test_a_name_stays_text_in_the_notebook_summary():
+    """HTML in a store's name is shown, not run."""
+    result = solve(Scenario(ordering="level", demand={"values": [[3]], "names": ["<b>x</b>"]}))
+    assert "&lt;b&gt;x" in result._repr_html_()
