@@ -37,6 +37,7 @@ class Figures(NamedTuple):
 def cases(sales: Path | None) -> Iterator[Case]:
     yield Case("`level`, base", {}, 0.005, 30)
     yield Case("`level`, base to 1%", {}, 0.01, 5)
+    yield Case("`level`, base to optimality", {}, 0, 120)
     for grid in sorted(GRIDS.glob("4_2_*.yaml")):
         for name, changes in read_yaml(grid).get("scenarios", {}).items():
             if changes:
@@ -49,7 +50,7 @@ def cases(sales: Path | None) -> Iterator[Case]:
         auto = {"reorder_level": "auto"}
         keys = {"demand": {"file": str(sales)}, "periods": 90, "warehouse": auto, "retailers": auto}
         yield Case(f"`flexible`, {sales.name}, 90 days", FLEXIBLE | keys, 0.005, 90)
-    for ordering, gap in (("level", 0.01), ("flexible", 0.015)):
+    for ordering, gap in (("level", 0.01), ("flexible", 0.007)):  # twice what the base case proves
         base, keys = f"`{ordering}`, base", {"ordering": ordering}
         yield Case(f"`{ordering}`, T = 2,000", keys | {"periods": 2000}, gap, scaled_from=base)
         crowd = keys | {"demand": {"retailers": 50}}
@@ -83,7 +84,10 @@ def rows(chosen: list[Case], seeds: list[int]) -> Iterator[list[str]]:
         gaps, seconds, megabytes = measured[case.name] = in_fresh_process(measure, case, seeds)
         if case.scaled_from is None:
             target = f"{case.gap:.1%} in {case.seconds} s"
-            met = [g <= case.gap and s <= case.seconds for g, s in zip(gaps, seconds, strict=True)]
+            met = [
+                g <= case.gap + 1e-9 and s <= case.seconds
+                for g, s in zip(gaps, seconds, strict=True)
+            ]
             verdict = f"{sum(met)} of {len(met)}"
         elif base := measured.get(case.scaled_from):
             target = "2×, 15×, 15× base"
