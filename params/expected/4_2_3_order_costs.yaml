@@ -2,7 +2,7 @@ format_version: 1
 parameters: {profile: quick, seeds: null, changes: null, solve: null}
 grids: 6284aa83a1ac
 numbers:
-  cost_k_0: {value: 54738.5, relative: 0.0102, why: two plans within 1% of one optimum}
-  cost_k_50: {value: 89849.0, relative: 0.0102, why: two plans within 1% of one optimum}
+  cost_k_0: {value: 54831.0, relative: 0.0102, why: two plans within 1% of one optimum}
+  cost_k_50: {value: 89863.0, relative: 0.0102, why: two plans within 1% of one optimum}
   cost_mean_3: {value: 52972.0, relative: 0.0102, why: two plans within 1% of one optimum}
   worst_gap: {at_most: 0.015, why: the target for every scenario of section 4.2}
