@@ -95,7 +95,6 @@ def test_ctrl_c_prints_the_best_plan_so_far(tmp_path):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         assert any(", gap " in line for line in process.stderr)
         process.send_signal(signal.SIGINT)
