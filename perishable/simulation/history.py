@@ -7,6 +7,7 @@ import numpy as np
 
 from perishable.demand import Demand, Units
 from perishable.errors import InputError
+from perishable.location import RETAILER_COSTS, WAREHOUSE_COSTS
 from perishable.scenario import Scenario
 
 HELD_OUT_SHARE = 0.2
@@ -29,12 +30,11 @@ def first_held_out_day(scenario: Scenario) -> int:
 def assumed_keys(scenario: Scenario) -> dict[str, Any]:
     """The costs, shelf life and settings that a recommendation rests on, as scenario keys."""
     stored, settings = scenario.to_dict(), scenario.simulation
-    costs = ("unit_cost", "holding_cost", "outdate_cost", "order_cost", "lost_sale_cost")
-    retailers = {key: stored["retailers"][key] for key in costs}
+    retailers = {key: stored["retailers"][key] for key in RETAILER_COSTS}
     return {
         "shelf_life": scenario.shelf_life,
         "min_remaining_life": scenario.min_remaining_life,
-        "warehouse": {key: stored["warehouse"][key] for key in costs},
+        "warehouse": {key: stored["warehouse"][key] for key in WAREHOUSE_COSTS},
         "retailers": {
             key: each[0] if len(set(each)) == 1 else each for key, each in retailers.items()
         },

@@ -6,11 +6,11 @@ import numpy as np
 
 from perishable.compiled import kernel
 from perishable.demand import Units
+from perishable.optimize.cost_table import HOLDING, LOST_SALE, ORDER, OUTDATE, UNIT, cost_table
 from perishable.plan import Plan
 from perishable.scenario import Scenario
 from perishable.stock import close_day, issue_oldest_first, must_order, opening_stock
 
-UNIT, HOLDING, OUTDATE, ORDER, LOST_SALE = range(5)
 QUANTITY, LEVEL = range(2)  # the rows of a policy; its columns are the locations
 
 
@@ -26,13 +26,7 @@ class Chain(NamedTuple):
 def chain_of(scenario: Scenario) -> Chain:
     return Chain(
         np.ascontiguousarray(np.pad(scenario.demand, ((0, 0), (1, 0))).cumsum(axis=1)),
-        np.array(
-            [
-                [at.unit_cost, at.holding_cost, at.outdate_cost, at.order_cost, at.lost_sale_cost]
-                for at in scenario.locations
-            ],
-            dtype=float,
-        ),
+        cost_table(scenario),
         np.array([opening_stock(retailer) for retailer in scenario.retailers]),
         opening_stock(scenario.warehouse),
     )

@@ -9,7 +9,8 @@ import numpy as np
 
 from perishable import limits
 from perishable.demand import Units
-from perishable.optimize.fixed.chain import LEVEL, QUANTITY, UNIT, Chain, cost_of
+from perishable.optimize.cost_table import UNIT
+from perishable.optimize.fixed.chain import LEVEL, QUANTITY, Chain, cost_of
 from perishable.scenario import Scenario
 
 # The effort is counted in work, not time, so that a seed gives the same plan on any machine.

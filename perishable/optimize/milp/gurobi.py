@@ -56,7 +56,7 @@ def solve(program: Program, job: Job) -> Answer:
         variables = model.getVars()
         parameters = {"MIPGap": job.gap, "TimeLimit": job.seconds, "Threads": job.threads}
         parameters |= {"MIPGapAbs": 0, "NodeLimit": math.inf if job.nodes is None else job.nodes}
-        for name, value in (parameters | dict(job.parameters)).items():
+        for name, value in parameters.items():
             model.setParam(name, value)
         if job.start is not None:
             columns, values = job.start

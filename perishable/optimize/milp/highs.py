@@ -46,7 +46,7 @@ def _load(program: Program, job: Job) -> highspy.Highs:
     }
     if job.nodes is not None:
         options["mip_max_nodes"] = job.nodes
-    for name, value in (options | dict(job.parameters)).items():
+    for name, value in options.items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise ValueError(f"HiGHS does not accept {name} = {value!r}")
     highs.passModel(

@@ -1,9 +1,8 @@
 """What a solver is asked to do with a program, and what it answers."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,7 +18,6 @@ class Job:
     nodes: int | None = None
     threads: int = 1  # Gurobi's; HiGHS searches its tree on one
     start: tuple[np.ndarray, np.ndarray] | None = None  # columns, and their values
-    parameters: Mapping[str, Any] = field(default_factory=dict)  # under the solver's own names
     own_process: bool = False  # HiGHS then stops at once when told to, but starts more slowly
     on_solution: Callable[[np.ndarray], None] | None = None
     on_bound: Callable[[float], None] | None = None

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from perishable.demand import Units
+from perishable.optimize.cost_table import LOST_SALE, OUTDATE, UNIT
 from perishable.optimize.rolling import beam_day
 from perishable.optimize.rolling.beam_day import Beam, Roots, Steps
 from perishable.optimize.rolling.level_prices import price_range
 from perishable.optimize.rolling.moves import Rules, close_depot, review, ship
 from perishable.optimize.rolling.paths import Prices
 from perishable.optimize.rolling.retailers import check
-from perishable.optimize.rolling.shelves import LOST_SALE, OUTDATE, UNIT, Floats, Shelves
+from perishable.optimize.rolling.shelves import Floats, Shelves
 from perishable.optimize.search import Search
 from perishable.plan import Plan
 from perishable.stock import opening_stock

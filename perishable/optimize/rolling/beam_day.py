@@ -6,10 +6,11 @@ import numpy as np
 
 from perishable.compiled import kernel, lean_kernel
 from perishable.demand import Units
+from perishable.optimize.cost_table import ORDER, OUTDATE
 from perishable.optimize.rolling.moves import Rules, close_depot, list_orders, review, trade
 from perishable.optimize.rolling.outlook import mix, outlook
 from perishable.optimize.rolling.paths import Prices
-from perishable.optimize.rolling.shelves import ORDER, OUTDATE, Floats, Shelves
+from perishable.optimize.rolling.shelves import Floats, Shelves
 from perishable.stock import must_order
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from perishable.optimize.cost_table import UNIT
 from perishable.optimize.rolling.retailers import Paths
-from perishable.optimize.rolling.shelves import UNIT, Floats, Shelves, doomed_cost
+from perishable.optimize.rolling.shelves import Floats, Shelves, doomed_cost
 
 
 class Doomed:

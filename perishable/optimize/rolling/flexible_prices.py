@@ -7,10 +7,11 @@ and that its opening stock is shipped or wasted exactly once.
 
 import numpy as np
 
+from perishable.optimize.cost_table import HOLDING, ORDER, OUTDATE, UNIT
 from perishable.optimize.rolling.doomed import Doomed
 from perishable.optimize.rolling.paths import Prices
 from perishable.optimize.rolling.retailers import Paths
-from perishable.optimize.rolling.shelves import HOLDING, ORDER, OUTDATE, UNIT, Floats, Shelves
+from perishable.optimize.rolling.shelves import Floats, Shelves
 from perishable.scenario import Scenario
 
 MOMENTUM = 0.7

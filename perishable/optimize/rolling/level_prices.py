@@ -6,18 +6,11 @@ The prices add up to zero, so Q drops out of the bound, which therefore holds fo
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from perishable.optimize.cost_table import HOLDING, LOST_SALE, ORDER, OUTDATE, UNIT
 from perishable.optimize.rolling.doomed import Doomed
 from perishable.optimize.rolling.paths import Prices
 from perishable.optimize.rolling.retailers import Paths
-from perishable.optimize.rolling.shelves import (
-    HOLDING,
-    LOST_SALE,
-    ORDER,
-    OUTDATE,
-    UNIT,
-    Floats,
-    Shelves,
-)
+from perishable.optimize.rolling.shelves import Floats, Shelves
 from perishable.scenario import Scenario
 
 MOMENTUM = 0.7

@@ -8,16 +8,9 @@ from typing import NamedTuple
 
 from perishable.compiled import lean_kernel
 from perishable.demand import Units
+from perishable.optimize.cost_table import HOLDING, LOST_SALE, ORDER, OUTDATE, UNIT
 from perishable.optimize.rolling.outlook import point_after
-from perishable.optimize.rolling.shelves import (
-    HOLDING,
-    LOST_SALE,
-    ORDER,
-    OUTDATE,
-    UNIT,
-    Floats,
-    Shelves,
-)
+from perishable.optimize.rolling.shelves import Floats, Shelves
 from perishable.stock import close_day, issue_oldest_first, must_order
 
 

@@ -2,7 +2,8 @@
 
 from perishable.compiled import lean_kernel
 from perishable.demand import Units
-from perishable.optimize.rolling.shelves import HOLDING, ORDER, OUTDATE, Floats, Shelves
+from perishable.optimize.cost_table import HOLDING, ORDER, OUTDATE
+from perishable.optimize.rolling.shelves import Floats, Shelves
 
 
 @lean_kernel

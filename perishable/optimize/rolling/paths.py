@@ -10,7 +10,8 @@ import numpy as np
 
 from perishable.compiled import kernel, lean_kernel
 from perishable.demand import Units
-from perishable.optimize.rolling.shelves import HOLDING, LOST_SALE, ORDER, UNIT, Floats, Shelves
+from perishable.optimize.cost_table import HOLDING, LOST_SALE, ORDER, UNIT
+from perishable.optimize.rolling.shelves import Floats, Shelves
 
 
 class Prices(NamedTuple):

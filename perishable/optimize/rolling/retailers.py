@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from perishable.demand import Units
+from perishable.optimize.cost_table import OUTDATE
 from perishable.optimize.rolling.paths import Prices, follow_days, price_days
-from perishable.optimize.rolling.shelves import OUTDATE, Floats, Shelves
+from perishable.optimize.rolling.shelves import Floats, Shelves
 from perishable.optimize.search import Search
 
 STEPS_PER_SLICE = 50_000_000

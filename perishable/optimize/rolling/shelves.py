@@ -14,11 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from perishable.demand import Units
+from perishable.optimize.cost_table import HOLDING, OUTDATE, cost_table
 from perishable.scenario import Scenario
 
 Floats = NDArray[np.float64]
 
-UNIT, HOLDING, OUTDATE, ORDER, LOST_SALE = range(5)
 NO_LIMIT = 2**60
 
 
@@ -45,13 +45,7 @@ def build_shelves(scenario: Scenario, reorder_levels: Sequence[int | None]) -> S
     """A level of None stands for every level: order at any stock, or skip at any but none."""
     retailers, days = scenario.demand.shape
     life = scenario.shelf_life - 1
-    costs = np.array(
-        [
-            (at.unit_cost, at.holding_cost, at.outdate_cost, at.order_cost, at.lost_sale_cost)
-            for at in scenario.locations
-        ],
-        dtype=float,
-    )
+    costs = cost_table(scenario)
     cumulative = np.zeros((retailers, days + 1), dtype=np.int64)
     cumulative[:, 1:] = scenario.demand.cumsum(axis=1)
     order_up_to, skip_from = np.empty((2, retailers, days), dtype=np.int64)
