@@ -11,15 +11,19 @@ from enumeration import COSTS, optimum, random_scenario
 from perishable import Plan, RuleError, Scenario, base_case, replay, solve
 from perishable.model.stock import REVIEWS
 from perishable.optimize.decomposition import estimate_size, joint, run
+from perishable.optimize.decomposition.beam import JointBeam
+from perishable.optimize.decomposition.bounds import first_dead_end
 from perishable.optimize.decomposition.graph import ANY_ORDER, build_graph, level_ranges
 from perishable.optimize.decomposition.joint import JointProgramme
-from perishable.optimize.decomposition.linear_prices import tune_linear_prices
+from perishable.optimize.decomposition.linear_prices import pooled_prices, tune_linear_prices
 from perishable.optimize.decomposition.money import Money
+from perishable.optimize.decomposition.planner import Findings, Planner, level_plan
 from perishable.optimize.decomposition.quantity_prices import (
     priced_bounds,
     starting_prices,
     tune_quantity_prices,
 )
+from perishable.optimize.decomposition.tuning import ROUNDS
 from perishable.optimize.search import Search, SolveOptions
 
 
@@ -194,21 +198,111 @@ def test_the_base_case_is_solved_at_full_size():
     assert trace.lower_bound.is_monotonic_increasing and trace.total_cost.is_monotonic_decreasing
 
 
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {},
-        {"shelf_life": 7},
-        {"shelf_life": 9, "demand": {"mean": 1}},
-        {"shelf_life": 6, "demand": {"mean": 3}, "retailers": {"reorder_level": 12}},
-        {"retailers": {"reorder_level": "free"}},
-        {"retailers": {"reorder_level": 40}},
-        {"shelf_life": 10, "demand": {"values": [[9, 0, 0, 14, 0, 7] * 5, [0, 0, 11] * 10]}},
-    ],
-    ids=str,
-)
-def test_the_size_estimate_is_of_the_right_order(changes):
+def with_slow_days(seed, days=9):
+    """Many days sell less than s, so that stock which will be wasted decides about reviews."""
+    draw = np.random.default_rng(seed)
+    count, peak = draw.integers(2, 4), draw.choice([3, 6, 14])
+    demand = draw.integers(0, peak, (count, days)) * (draw.random((count, days)) < 0.7)
+    return Scenario(
+        ordering="level",
+        review=REVIEWS[seed % 3],
+        shelf_life=int(draw.integers(4, 7)),
+        demand={"values": demand},
+        retailers={
+            "reorder_level": draw.integers(0, 5, count).tolist(),
+            "order_cost": int(draw.choice([0, 1, 20, 90])),
+            "holding_cost": float(draw.choice([0, 0.5, 4])),
+            "lost_sale_cost": int(draw.choice([3, 20, 100])),
+        },
+    )
+
+
+def joint_bound(graph, quantity, pooled=False):
+    prices = starting_prices(graph, np.zeros(graph.surplus_from.shape[1])).by_order
+    with ThreadPoolExecutor(1) as pool:
+        return [*JointProgramme(graph, quantity, pooled).bounds(prices, pool, never)][-1]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_thin_graph_is_a_relaxation_whose_plans_keep_the_real_rules(seed):
+    scenario = with_slow_days(seed)
+    quantity = 1 + int(scenario.demand.sum(axis=0).mean())
+    whole, thin = (
+        build_graph(scenario, level_ranges(scenario), most_arcs=most) for most in (np.inf, 0)
+    )
+    best = joint_bound(whole, quantity)
+    assert not whole.thin and len(thin.stock) <= len(whole.stock)
+    assert joint_bound(thin, quantity, pooled=True) <= joint_bound(thin, quantity) <= best
+
+    search = Search(scenario, SolveOptions(0, None, "auto", "strong", 1))
+    prices = starting_prices(thin, np.zeros(scenario.periods)).by_order
+    orders = JointBeam(search, thin, prices, quantity, 1).search(200)
+    assert (orders is None) == (best == np.inf)
+    if orders is not None:
+        replay(scenario, level_plan(scenario, orders))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_long_shortages_agree_with_branch_and_bound(seed):
+    """Orders that end in one shortage share a node, and the programme slides a window over them."""
+    scenario = base_case(
+        periods=5,
+        review=REVIEWS[seed % 3],
+        demand={"mean": 25, "retailers": 3, "seed": seed},
+        retailers={"reorder_level": 2, "lost_sale_cost": 12 + 4 * seed, "order_cost": 150},
+        warehouse={"order_quantity": 40 + 5 * seed},
+    )
+    ours = solve(scenario, method="decomposition", gap=0)
+    assert ours.status == "optimal"
+    assert ours.total_cost == solve(scenario, method="milp", solver="highs", gap=0).total_cost
+
+
+def test_no_q_from_the_first_dead_end_on_has_a_plan():
+    scenarios = map(with_slow_days, range(60))
+    limits = [(each, first_dead_end(each)) for each in scenarios]
+    tight = 0
+    for scenario, limit in ((each, int(limit)) for each, limit in limits if limit < 25):
+        graph = build_graph(scenario, level_ranges(scenario))
+        assert joint_bound(graph, limit) == joint_bound(graph, limit + 3) == np.inf
+        tight += limit > 1 and joint_bound(graph, limit - 1) < np.inf
+    assert tight >= 5
+
+
+def test_pooled_prices_all_but_close_the_gap_where_orders_are_free():
+    """Dear lost sales make the best prices a long, steep ramp, which steps do not find."""
+    scenario = base_case(
+        demand={"retailers": 11},
+        retailers={"order_cost": 0, "lost_sale_cost": 150},
+        warehouse={"order_quantity": 110},
+        shelf_life=7,
+    )
+    graph, money = build_graph(scenario, level_ranges(scenario)), Money.of(scenario)
+    daily = pooled_prices(scenario, money.rates, 110)
+    bound = tune_linear_prices(graph, 110, daily, np.ones(1), never).bound(110) * money.unit
+    warehouse = scenario.warehouse
+    bound += scenario.periods * (warehouse.order_cost + 110 * warehouse.unit_cost)
+    assert 0.995 < bound / solve(scenario, gap=0.005).total_cost <= 1
+
+
+def test_settled_prices_give_a_better_plan_to_many_retailers_with_dear_orders():
+    scenario = base_case(periods=40, demand={"retailers": 20}, retailers={"order_cost": 190})
+    search, ranges = (
+        Search(scenario, SolveOptions(0, None, "auto", "strong", 1)),
+        level_ranges(scenario),
+    )
+    graph = build_graph(scenario, ranges)
+    daily = tune_linear_prices(graph, 200, np.zeros(40), np.geomspace(10, 0.1, 200), never).daily
+    planner, prices = Planner(search, ranges, graph, 200, Findings()), starting_prices(graph, daily)
+    planner.plan(prices, 25.0, ROUNDS[1])
+    plain = planner.found.cost
+    assert min(map(planner.offer, planner.settled_orders(prices, 25.0, ROUNDS[1]))) < 0.99 * plain
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_size_estimate_covers_the_graph(seed):
     """Too low and memory runs out; too high and a graph that fits is refused."""
-    scenario = base_case(periods=30, demand={"retailers": 2}).replace(**changes)
-    graph = build_graph(scenario, level_ranges(scenario))
-    assert 0.7 < estimate_size(scenario).arcs / (len(graph.stock) + len(graph.head)) < 5
+    scenario = with_slow_days(seed, days=40).replace(
+        shelf_life=3 + seed, retailers={"reorder_level": (0, 4, 30, "free")[seed % 4]}
+    )
+    graph, size = build_graph(scenario, level_ranges(scenario)), estimate_size(scenario)
+    assert len(graph.stock) + len(graph.head) <= size.arcs and size.gigabytes < 1.1

@@ -28,9 +28,9 @@ DESCRIPTIONS = {
 SMALL_MILP = 24  # retailer-days that branch and bound settles in a moment
 PREFERRED_GIGABYTES = 1.5
 PREFERRED_SHELF_LIFE = 14  # past this, lagrangian finds better plans sooner
-# The larger the decomposition's graph, the more rounds of lagrangian go first: one, and one more
-# past each of these numbers of arcs. With few retailers it is so much stronger that it goes second.
-ARCS_FOR_A_ROUND = (3e5, 2e6)
+# The more a retailer sells a day, the better lagrangian plans compared with the decomposition.
+# One round of it goes first, and one more past each of these means, unless there are few retailers.
+DEMAND_FOR_A_ROUND = (20, 60)
 MOST_GIGABYTES = 6.0
 MILP_BYTES = 3000  # for each retailer, day and pair of ages, in the solver's copies of the model
 
@@ -79,7 +79,7 @@ def run_method(search: Search, method: str, with_others: bool) -> None:
 def _decompose_between_rounds(search: Search) -> None:
     scenario, rounds, first = search.scenario, lagrangian.rounds(search), 1
     if len(scenario.retailers) > FEW_RETAILERS:
-        first += bisect(ARCS_FOR_A_ROUND, decomposition.estimate_size(scenario).arcs)
+        first += bisect(DEMAND_FOR_A_ROUND, scenario.demand.mean())
     list(islice(rounds, first))
     if not search.finished:
         decomposition.run(search)

@@ -1,17 +1,17 @@
 """Plans for one Q, by beam search over the stock of all retailers together."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from perishable.compiled import Floats, Units
+from perishable.compiled import Floats, Units, kernel
+from perishable.model.stock import opening_stock, sell_and_close
 from perishable.optimize.decomposition import tuning
-from perishable.optimize.decomposition.beam_day import BeamGuide, advance
+from perishable.optimize.decomposition.beam_day import BeamGuide, JointStates, advance
 from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.graph_day import CLOSED, Nodes
 from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.paths import cost_to_go
 from perishable.optimize.decomposition.splits import split_steps
+from perishable.optimize.search import Search
 
 
 class JointBeam:
@@ -21,15 +21,22 @@ class JointBeam:
     """
 
     def __init__(
-        self, graph: Graph, prices: Floats, quantity: int, grain: int, stop: Callable[[], bool]
+        self,
+        search: Search,
+        graph: Graph,
+        prices: Floats,
+        quantity: int,
+        grain: int,
+        temperature: float = 0.0,
     ) -> None:
+        self.scenario, self.stop = search.scenario, lambda: search.must_stop
         retailers, self.days, orders = prices.shape
         cells = retailers * max(quantity + 1, self.days)
         most = min(
             tuning.MOST_BEAM_CELLS / cells, tuning.MOST_BEAM_STEPS / split_steps(graph, quantity)
         )
-        self.most_mornings, self.stop = max(tuning.LEAST_MORNINGS, int(most)), stop
-        to_go = cost_to_go(graph, prices)
+        self.most_mornings = max(tuning.LEAST_MORNINGS, int(most))
+        to_go = cost_to_go(graph, prices, temperature)
         self.guide = BeamGuide(
             graph,
             to_go,
@@ -41,7 +48,11 @@ class JointBeam:
             finish=np.empty((self.most_mornings, retailers + 1, quantity + 1)),
         )
         nodes = graph.first_node[None, :, 0].astype(np.int32)
-        self._mornings: dict[int, tuple[Nodes, Floats]] = {0: (nodes, to_go[nodes].sum(axis=1))}
+        stocks = np.array([[opening_stock(at) for at in self.scenario.retailers]])
+        self._levels = np.array([at.reorder_level or 0 for at in self.scenario.retailers])
+        self._free = np.array([at.reorder_level is None for at in self.scenario.retailers])
+        stocks = stocks if graph.thin else np.empty((1, retailers, 0), np.int64)
+        self._mornings = {0: self._review(nodes, to_go[nodes].sum(axis=1), stocks)}
         self._steps: list[tuple[Nodes, Nodes]] = []  # by day, each state's parent and orders
 
     def search(self, width: int) -> Units | None:
@@ -65,41 +76,53 @@ class JointBeam:
 
         The best state's total should still be the programme's ``bound``. If not, walk again wider.
         """
+        misses = 0  # a relaxation's bound may be out of reach at any width
         for end in programme.kept_days:
             start = len(self._steps)
             for width in tuning.WIDTHS_WITH_VALUES:
                 if not (arrived := self._walk(start, end, width)):
                     continue
-                nodes, regrets = self._mornings[end]
+                nodes, regrets, *_ = self._mornings[end]
                 totals = regrets - self.guide.to_go[nodes].sum(axis=1)
                 totals += programme.cost_to_go(end, nodes)
-                if totals.min() <= bound * (1 + 1e-7):
+                if totals.min() <= bound * (1 + 1e-7) or misses >= tuning.MOST_MISSES:
                     break
+            else:
+                misses += 1
             if not arrived:
                 return None
             bound, kept = totals.min(), totals.argsort(kind="stable")[: tuning.KEPT_WITH_VALUES]
             parents, orders = self._steps[-1]
-            self._mornings[end] = nodes[kept], regrets[kept]
+            self._mornings[end] = self._mornings[end].only(kept)
             self._steps[-1] = parents[kept], orders[kept]
         return self._trace_back()
 
     def _walk(self, start: int, end: int, width: int) -> bool:
         """Go from one morning that was reached to a later one. False at a dead end or a stop."""
         del self._steps[start:]
-        nodes, regrets = self._mornings[start]
+        mornings = self._mornings[start]
         for day in range(start, end):
             if self.stop():
                 return False
-            nodes, regrets = nodes[: self.most_mornings], regrets[: self.most_mornings]
-            nodes, regrets, parents, orders = advance(self.guide, day, nodes, regrets, width)
+            mornings = mornings.only(slice(self.most_mornings))
+            nodes, regrets, parents, orders = advance(self.guide, day, mornings, width)
             if not len(nodes):
                 return False
             best_first = regrets.argsort(kind="stable")
-            nodes, regrets = nodes[best_first], regrets[best_first]
-            orders = orders[best_first].astype(np.min_scalar_type(self.guide.quantity))
-            self._steps.append((parents[best_first], orders))
-        self._mornings[end] = nodes, regrets
+            parents, orders = parents[best_first], orders[best_first]
+            stocks = mornings.stocks[parents]
+            if stocks.size:
+                _deliver_and_sell(stocks, orders, self.scenario.demand[:, day].copy())
+            mornings = self._review(nodes[best_first], regrets[best_first], stocks)
+            self._steps.append((parents, orders.astype(np.min_scalar_type(self.guide.quantity))))
+        self._mornings[end] = mornings
         return True
+
+    def _review(self, nodes: Nodes, regrets: Floats, stocks: Units) -> JointStates:
+        """A thin graph allows orders that the real stock does not, so that has its say too."""
+        really = self._free | (stocks.sum(axis=2) <= self._levels)
+        may_order = (self.guide.graph.first_arc[nodes] != CLOSED) & really
+        return JointStates(nodes, regrets, may_order, stocks)
 
     def _trace_back(self) -> Units:
         state, backwards = 0, []
@@ -107,6 +130,14 @@ class JointBeam:
             backwards.append(orders[state])
             state = parents[state]
         return np.array(backwards[::-1], dtype=np.int64).T
+
+
+@kernel
+def _deliver_and_sell(stocks: Units, orders: Nodes, demand: Units) -> None:
+    for state in range(len(stocks)):
+        for retailer in range(len(demand)):
+            stocks[state, retailer, 1] += orders[state, retailer]
+            sell_and_close(stocks[state, retailer], demand[retailer])
 
 
 def _state_codes(graph: Graph, grain: int) -> Units:

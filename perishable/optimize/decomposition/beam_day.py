@@ -9,7 +9,7 @@ import numpy as np
 
 from perishable.compiled import Floats, Units, kernel, lean_kernel
 from perishable.optimize.decomposition.graph import Graph
-from perishable.optimize.decomposition.graph_day import CLOSED, ZERO, Nodes
+from perishable.optimize.decomposition.graph_day import ZERO, Nodes
 from perishable.optimize.decomposition.softmin import fill
 from perishable.optimize.decomposition.splits import fill_finishing_costs
 from perishable.optimize.decomposition.tuning import BANDS, FORGIVEN
@@ -34,6 +34,18 @@ class BeamGuide(NamedTuple):
     finish: Floats  # [morning, retailer, units given out]: and for the solutions of all
 
 
+class JointStates(NamedTuple):
+    """Joint states, one to a row."""
+
+    nodes: Nodes  # [state, retailer]
+    regrets: Floats  # [state]
+    may_order: np.ndarray  # [state, retailer]
+    stocks: Units  # [state, retailer, age − 1]: the real ones, if the graph is thin
+
+    def only(self, rows: Units | slice) -> "JointStates":
+        return JointStates._make(column[rows] for column in self)
+
+
 class PartialStates(NamedTuple):
     rows: Units  # [state, column]
     regret: Floats  # [state]
@@ -43,22 +55,22 @@ class PartialStates(NamedTuple):
 
 @kernel
 def advance(
-    guide: BeamGuide, day: int, nodes: Nodes, regrets: Floats, width: int
+    guide: BeamGuide, day: int, mornings: JointStates, width: int
 ) -> tuple[Nodes, Floats, Nodes, Nodes]:
     """The best next mornings: their nodes and regrets, the state each came from, and its orders."""
-    count, retailers = nodes.shape
+    count, retailers = mornings.nodes.shape
     room = max(2 * width, count) + guide.quantity + 2
     states, grown = _room_for(room), _room_for(room)
-    _start_day(guide, day, nodes, regrets, states)
+    _start_day(guide, day, mornings, states)
     parents, orders = np.empty((retailers, room), np.int32), np.empty((retailers, room), np.int32)
     for retailer in range(retailers):
-        count = _take_turn(guide, retailer, day, nodes, states, count, grown, width)
+        count = _take_turn(guide, retailer, day, mornings, states, count, grown, width)
         states, grown = grown, states
         for state in range(count):
             parents[retailer, state] = states.rows[state, PARENT]
             orders[retailer, state] = states.rows[state, ORDER]
-    reached, mornings, ordered = _end_day(guide.graph, day, nodes, parents, orders, count)
-    return reached, states.regret[:count], mornings, ordered
+    reached, origins, ordered = _end_day(guide.graph, day, mornings.nodes, parents, orders, count)
+    return reached, states.regret[:count], origins, ordered
 
 
 @kernel
@@ -68,32 +80,31 @@ def _room_for(states: int) -> PartialStates:
 
 
 @kernel
-def _start_day(
-    guide: BeamGuide, day: int, nodes: Nodes, regrets: Floats, states: PartialStates
-) -> None:
+def _start_day(guide: BeamGuide, day: int, mornings: JointStates, states: PartialStates) -> None:
     """Fill in the states in which nobody has ordered yet, and solve the day's knapsack for each.
 
     So a partial state knows exactly what it will cost to give out the rest of Q.
     """
     graph, costs, finish = guide.graph, guide.costs, guide.finish
-    count, retailers = nodes.shape
+    count, retailers = mornings.nodes.shape
     for state in range(count):
         row = states.rows[state]
         row[KEY], row[MORNING], row[LEFT], row[TOTAL] = 0, state, guide.quantity, guide.quantity
         for retailer in range(retailers):
-            node = nodes[state, retailer]
+            node = mornings.nodes[state, retailer]
             row[KEY] += guide.codes[node]
             row[TOTAL] += graph.stock[node]
-            _order_costs(guide, node, costs[retailer, : graph.surplus_from[retailer, day] + 1])
+            own = costs[retailer, : graph.surplus_from[retailer, day] + 1]
+            _order_costs(guide, node, mornings.may_order[state, retailer], own)
         fill_finishing_costs(graph, costs, day, finish[state], 0.0)
-        states.regret[state] = regrets[state] + finish[state, 0, 0]
+        states.regret[state] = mornings.regrets[state] + finish[state, 0, 0]
 
 
 @lean_kernel
-def _order_costs(guide: BeamGuide, node: int, costs: Floats) -> None:
+def _order_costs(guide: BeamGuide, node: int, may_order: bool, costs: Floats) -> None:
     """Write what each order adds to the cost so far plus the cost to go."""
     graph, first = guide.graph, guide.graph.first_arc[node]
-    if first == CLOSED:
+    if not may_order:
         fill(costs, np.inf)
     else:
         onward, extra = guide.onward[first:], graph.offset[node] - guide.to_go[node]
@@ -107,7 +118,7 @@ def _take_turn(
     guide: BeamGuide,
     retailer: int,
     day: int,
-    nodes: Nodes,
+    mornings: JointStates,
     states: PartialStates,
     count: int,
     grown: PartialStates,
@@ -124,11 +135,12 @@ def _take_turn(
         if states.regret[state] >= highest_limit:  # regret never falls
             continue
         morning, left = states.rows[state, MORNING], states.rows[state, LEFT]
-        node, given = nodes[morning, retailer], guide.quantity - left
+        node, given = mornings.nodes[morning, retailer], guide.quantity - left
         before = states.regret[state] - finish[morning, retailer, given]
         rest = finish[morning, retailer + 1, given:]
-        _order_costs(guide, node, costs)
-        for order in range(1 if graph.first_arc[node] == CLOSED else left + 1):
+        may_order = mornings.may_order[morning, retailer]
+        _order_costs(guide, node, may_order, costs)
+        for order in range(left + 1 if may_order else 1):
             on_arc = min(order, shared)
             regret = before + costs[np.uint64(on_arc)] + rate * (order - on_arc) + rest[order]
             if regret >= highest_limit:

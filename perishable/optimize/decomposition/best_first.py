@@ -7,11 +7,15 @@ from concurrent.futures import Executor
 import numpy as np
 
 from perishable.compiled import Floats
-from perishable.optimize.cost_table import LOST_SALE
+from perishable.optimize.daily_ascent import price_range
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.bounds import QuantityBounds
 from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph
-from perishable.optimize.decomposition.linear_prices import tune_linear_prices
+from perishable.optimize.decomposition.linear_prices import (
+    LinearPrices,
+    pooled_prices,
+    tune_linear_prices,
+)
 from perishable.optimize.decomposition.one_quantity import OneQuantity
 from perishable.optimize.decomposition.planner import Findings, Planner
 
@@ -30,7 +34,7 @@ class BestFirst:
         self._unfinished = np.ones(len(bounds.values), dtype=bool)
         self._daily = np.zeros(self.scenario.periods)  # the last linear prices, to start from
         self._cut_graph: Graph | None = None
-        self._refined = 0
+        self._refined: list[int] = []  # each Q that got more than linear prices
 
     def run(self, bound_only: bool = False) -> None:
         """With ``bound_only``, stop once nothing more can be done for the lowest bound."""
@@ -44,11 +48,13 @@ class BestFirst:
             if bound_only and not in_play[self.bounds.values.argmin()]:
                 return
             self._work = {each: rest for each, rest in self._work.items() if in_play[each]}
-            lowest = int(np.where(in_play, self.bounds.values, np.inf).argmin())
+            lowest = self._most_promising(in_play, 0 if bound_only else tuning.TURN_PENALTY)
             best, started = self._best_quantity(), self._turns[lowest] >= tuning.HEAD_START
             behind = self._turns[best] < self._turns[lowest] and in_play[best : best + 1].any()
-            tried = started or np.count_nonzero(~self._unfinished) >= tuning.HEAD_START
-            if tried and not scouted and self.search.gap > tuning.SCOUTING_GAP:
+            tried = started or len(self._refined) >= tuning.HEAD_START
+            if (middle := self._halfway(best, lowest)) and not bound_only:
+                self._take_turn(middle)
+            elif tried and not scouted and self.search.gap > tuning.SCOUTING_GAP:
                 scouted = True
                 self._scout_below(lowest)
             elif started and behind:
@@ -59,8 +65,23 @@ class BestFirst:
     def _in_play(self) -> np.ndarray:
         return self._unfinished & self.bounds.is_open
 
+    def _most_promising(self, in_play: np.ndarray, penalty: float) -> int:
+        ranks = np.where(in_play, self.bounds.values, np.inf)
+        gap = min(self.bounds.to_beat - ranks.min(), ranks.min())
+        for quantity, turns in self._turns.items():
+            ranks[quantity : quantity + 1] += penalty * gap * max(0, turns - 2)
+        return int(ranks.argmin())
+
     def _best_quantity(self) -> int:
         return 0 if self.search.best is None else int(self.search.best.plan.warehouse_orders[0])
+
+    def _halfway(self, best: int, lowest: int) -> int:
+        """Just below a Q with no plan, bisect for the last that has one. 0 if that is done."""
+        with_plan = max([best, *(q for q, found in self.found.items() if found.cost < np.inf)])
+        middle = (with_plan + lowest + 1) // 2
+        if lowest + 1 != self.bounds.dead_end or with_plan >= lowest:
+            return 0
+        return middle + int(self._in_play()[middle:].argmax())
 
     def _take_turn(self, quantity: int) -> None:
         self._turns[quantity] += 1
@@ -69,8 +90,10 @@ class BestFirst:
 
     def _scout_below(self, start: int) -> None:
         """Look for plans at ever lower Q, until they get dearer again."""
-        previous = np.inf
-        for quantity in dict.fromkeys(int(share * start) for share in tuning.SCOUTED_SHARES):
+        previous, room = np.inf, start - int(self._in_play().argmax())
+        for quantity in dict.fromkeys(
+            start - round(share * room) for share in tuning.SCOUTED_SHARES
+        ):
             while self._turns[quantity] < tuning.HEAD_START and self._in_play()[quantity]:
                 if self.search.finished:
                     return
@@ -82,37 +105,43 @@ class BestFirst:
 
     def _work_on(self, quantity: int) -> Iterator[None]:
         """Ever dearer work on one Q. After each turn another Q may have the lowest bound."""
-        # A price lies between the cost of a unit too many and that of a unit too few.
-        surplus = self.graph.surplus_cost.mean() or 1.0
-        span = max(surplus, self.bounds.money.rates[:-1, LOST_SALE].max())
-        steps = np.geomspace(span / 4, span / 30, tuning.COARSE_PASSES)
-        daily = self._tune(quantity, self._daily, steps)
+        pooled = pooled_prices(self.scenario, self.bounds.money.rates, quantity)
+        tuned = (
+            self._tune(quantity, *each)
+            for each in ((pooled, (1, 1, 1)), (self._daily, tuning.COARSE_STEPS))
+        )
+        daily = max(tuned, key=lambda each: float(each.bound(quantity))).daily
         yield
-        if len(self.ranges) <= tuning.FEW_RETAILERS:
-            work = self._prepare(quantity, daily)
-            if work and work.joint_steps <= tuning.CHEAP_JOINT_STEPS:
-                work.close_gap()
-                return
-        steps = np.geomspace(span / 10, surplus / 200, tuning.FINE_PASSES)
-        self._daily = daily = self._tune(quantity, daily, steps)
-        yield
-        self._refined += 1
-        wanted = self._refined <= tuning.MOST_QUANTITIES or quantity == self._best_quantity()
-        if (wanted or len(self.ranges) <= tuning.MOST_JOINT_RETAILERS) and (
-            work := self._prepare(quantity, daily)
-        ):
-            if wanted:
-                yield from work.rounds()
-            elif work.joint_steps <= tuning.MODEST_JOINT_STEPS:
-                work.close_gap()
+        work = self._prepare(quantity, daily) if len(self.ranges) <= tuning.FEW_RETAILERS else None
+        if not (work and work.joint_is_due(0)):
+            self._daily = daily = self._tune(quantity, daily, tuning.FINE_STEPS).daily
+            yield
+            enough = len(self._refined) >= tuning.MOST_QUANTITIES
+            work = (
+                None
+                if enough and quantity != self._best_quantity()
+                else self._prepare(quantity, daily)
+            )
+        if work:
+            self._make_room()
+            self._refined.append(quantity)
+            yield from work.rounds()
 
-    def _tune(self, quantity: int, daily: Floats, steps: Floats) -> Floats:
+    def _make_room(self) -> None:
+        """Prices per quantity take memory, so give up on the Q whose bound is highest."""
+        best, in_play = self._best_quantity(), self._in_play()
+        held = [each for each in self._refined if in_play[each] and each != best]
+        if len(held) >= tuning.HELD_QUANTITIES:
+            self._unfinished[max(held, key=self.bounds.values.__getitem__)] = False
+
+    def _tune(self, quantity: int, daily: Floats, shares: tuple[float, float, int]) -> LinearPrices:
         def enough(bound: float) -> bool:
             return self.search.must_stop or self.bounds.would_close(quantity, bound)
 
+        steps = price_range(self.bounds.money.rates) * np.geomspace(*shares)
         tuned = tune_linear_prices(self.graph, quantity, daily, steps, enough)
         self.bounds.lift(slice(None), tuned.bound(self.bounds.quantities))
-        return tuned.daily
+        return tuned
 
     def _prepare(self, quantity: int, daily: Floats) -> OneQuantity | None:
         """With few retailers most stocks need an order above Q, so their graph is cut off there."""

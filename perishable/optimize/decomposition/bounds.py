@@ -3,11 +3,14 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from perishable.compiled import Floats
+from perishable.model.scenario import Scenario
 from perishable.optimize.cost_table import ORDER, UNIT
 from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.money import Money
+from perishable.optimize.decomposition.tuning import LONGEST_RUN
 from perishable.optimize.search import Search
 
 
@@ -35,6 +38,8 @@ class QuantityBounds:
         if inherited is not None:
             self.values = np.maximum(self.values, inherited.take(self.quantities, mode="clip"))
         self.values[: held or 1] = np.inf  # the one plan with Q = 0 is known, if it is allowed
+        self.dead_end = first_dead_end(search.scenario)  # the least Q known to have no plan
+        self.values[self.quantities >= self.dead_end] = np.inf
 
     @property
     def lowest(self) -> float:
@@ -56,9 +61,30 @@ class QuantityBounds:
         """Record that the retailers cannot get below this cost."""
         bounds = self.money.round_up(self._buying[quantities] + retailers_cost)
         self.values[quantities] = np.maximum(self.values[quantities], bounds)
+        # With a unit less each day no stock is higher, so a Q with no plan rules out all above it.
+        if isinstance(quantities, int) and retailers_cost == np.inf:
+            self.values[quantities:], self.dead_end = np.inf, min(self.dead_end, quantities)
         self.prove(self.lowest)
 
     def _target(self) -> float:
         if self.search.best is None:
             return np.inf
         return self.to_beat * (1 - self.search.options.gap - 1e-10)
+
+
+def first_dead_end(scenario: Scenario) -> float:
+    """A Q that is too large for some run of n days, in which no delivery expires.
+
+    Going back in time, give each of the I retailers the first day on which it orders that no other
+    has. By that morning it has taken at most s and its sales, which must cover the other days' Q.
+    """
+    levels = [at.reorder_level for at in scenario.retailers]
+    if None in levels:
+        return np.inf
+    sold, largest = np.pad(scenario.demand.cumsum(axis=1), ((0, 0), (1, 0))), np.inf
+    for days in range(len(levels) + 1, min(scenario.shelf_life, LONGEST_RUN)):
+        for start in range(scenario.periods - days + 1):
+            taken = sold[:, start : start + days] - sold[:, [start]] + np.c_[levels]
+            most = taken[linear_sum_assignment(taken, maximize=True)].sum()
+            largest = min(largest, most // (days - len(levels)))
+    return largest + 1

@@ -18,7 +18,6 @@ from perishable.optimize.decomposition.graph import (
     surplus_thresholds,
 )
 from perishable.optimize.decomposition.one_retailer import try_every_quantity
-from perishable.optimize.decomposition.size import estimate_size, most_arcs
 from perishable.optimize.decomposition.tuning import (
     FEW_RETAILERS,
     MOST_BRANCHING_STATES,
@@ -66,9 +65,7 @@ def run(search: Search) -> None:
 
 
 def _graph(search: Search, ranges: Ranges) -> Graph | None:
-    """None if the search has finished, or if the graph outgrows the memory that was announced."""
-    allowed = most_arcs(estimate_size(search.scenario).arcs)
-    return build_graph(search.scenario, ranges, stop=lambda: search.finished, most_arcs=allowed)
+    return build_graph(search.scenario, ranges, stop=lambda: search.finished)
 
 
 def _branch_on_levels(search: Search, ranges: Ranges, pool: Executor) -> None:

@@ -3,6 +3,9 @@
 Demand is known and sales are FIFO, so the fate of every unit is settled when it is ordered. An
 arc therefore pays at once for all the holding and waste of its units, and two stocks are one node
 when they make the same sales and trigger the same reviews. That keeps the graph small and exact.
+
+*Ballast* is stock that will be wasted, and matters only to the review. Where a day has too many
+ways to hold it, its nodes forget it. The graph is then *thin*, and a relaxation.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,9 +22,11 @@ from perishable.optimize.decomposition.graph_day import (
     Nodes,
     RetailerTerms,
     follow_orders,
+    forget_ballast,
     review_nodes,
 )
 from perishable.optimize.decomposition.money import Money
+from perishable.optimize.decomposition.tuning import MOST_ARCS
 
 ANY_LEVEL = 2**60  # so high that the review always fires
 ANY_ORDER = 2**60
@@ -44,6 +49,7 @@ class Graph(NamedTuple):
     stock: Nodes  # [node]: units on the shelf, less those that no sale or review will notice
     idle_head: Nodes  # [node]
     idle_cost: Floats  # [node]
+    waived: Floats  # [node]: taken off that cost, as forgotten ballast might save the review
     first_arc: Nodes  # [node], or CLOSED
     offset: Floats  # [node]
     head: Nodes  # [arc]
@@ -52,6 +58,7 @@ class Graph(NamedTuple):
     surplus_from: Units  # [retailer, day]
     surplus_cost: Floats  # [retailer, day]
     largest_order: int
+    thin: bool
 
 
 class LevelRange(NamedTuple):
@@ -104,29 +111,36 @@ def build_graph(
     ranges: Ranges,
     largest_order: int = ANY_ORDER,
     stop: Callable[[], bool] = lambda: False,
-    most_arcs: float = np.inf,
+    most_arcs: float = MOST_ARCS,
 ) -> Graph | None:
-    """The graph for these reorder levels and any Q up to ``largest_order``, or None.
+    """The graph for these reorder levels and any Q up to ``largest_order``, or None at a ``stop``.
 
-    It gives up when told to ``stop``, or past ``most_arcs``, which counts each node's idle arc too.
+    A day is thinned if its nodes and arcs exceed its share of ``most_arcs``.
     """
     rates = Money.of(scenario).rates[:-1]
     surplus_from = np.minimum(surplus_thresholds(scenario, ranges), max(1, largest_order))
     numbers = np.arange(1 + max(map(len, ranges)))
+    shares = (surplus_from + 1) * np.array([[len(own)] for own in ranges])
     layers, first_of_range, first_of_day = [], [], []
-    nodes_so_far = arcs_so_far = 0
+    nodes_so_far, arcs_so_far, thin = 0, 0, False
     for retailer, own in enumerate(ranges):
-        terms = RetailerTerms._make([*rates[retailer].tolist(), scenario.reviews[retailer]])
+        terms = RetailerTerms._make([*rates[retailer].tolist(), scenario.reviews[retailer], False])
         table, demand = np.array([(*r, r.watched) for r in own]), scenario.demand[retailer].copy()
         opening = opening_stock(scenario.retailers[retailer])[:0:-1]
         nodes = np.array([[*opening, number] for number in range(len(own))])
+        most, hidden_until = most_arcs * shares[retailer] / shares.sum(), 0
         for day in range(scenario.periods + 1):
-            if stop() or nodes_so_far + arcs_so_far > most_arcs:
+            if stop():
                 return None
             first_of_range.append(nodes_so_far + np.searchsorted(nodes[:, -1], numbers))
             first_of_day.append(arcs_so_far)
             nodes_so_far += len(nodes)
-            nodes, layer = _layer(nodes, table, demand, day, surplus_from[retailer], terms)
+            terms = terms._replace(may_hide=day < hidden_until)
+            nodes, layer, thinned = _layer(
+                nodes, table, demand, day, surplus_from[retailer], terms, most
+            )
+            if thinned:
+                thin, hidden_until = True, day + scenario.shelf_life - 1
             layers.append(layer.renumbered(nodes_so_far, arcs_so_far))
             arcs_so_far += len(layer.head)
     starts = np.reshape(first_of_range, (len(ranges), scenario.periods + 1, -1))
@@ -137,6 +151,7 @@ def build_graph(
         surplus_from=surplus_from,
         surplus_cost=_surplus_costs(scenario, rates),
         largest_order=largest_order,
+        thin=thin,
         **dict(zip(_Layer._fields, map(np.concatenate, zip(*layers, strict=True)), strict=True)),
     )
 
@@ -147,6 +162,7 @@ class _Layer(NamedTuple):
     stock: Nodes
     idle_head: Nodes
     idle_cost: Floats
+    waived: Floats
     first_arc: Nodes
     offset: Floats
     head: Nodes
@@ -162,15 +178,27 @@ class _Layer(NamedTuple):
 
 
 def _layer(
-    nodes: Units, ranges: Units, demand: Units, day: int, surplus_from: Units, terms: RetailerTerms
-) -> tuple[Units, _Layer]:
-    """Tomorrow's nodes, and today's layer."""
+    nodes: Units,
+    ranges: Units,
+    demand: Units,
+    day: int,
+    surplus_from: Units,
+    terms: RetailerTerms,
+    most: Floats,
+) -> tuple[Units, _Layer, bool]:
+    """Tomorrow's nodes, today's layer, and whether that was thinned to stay within ``most``."""
     count, stock = len(nodes), nodes[:, :-1].sum(axis=1, dtype=np.int32)
     if day == len(demand):
         closed, free = np.full(count, CLOSED, np.int32), np.zeros(count)
-        return nodes, _Layer(stock, closed, free, closed, free, closed[:0], free[:0], closed[:0])
-    ahead = demand[day:]
-    idle_cost, offset, credit, base, bases = review_nodes(nodes, ranges, ahead, terms, day == 0)
+        none = closed[:0], free[:0], closed[:0]
+        return nodes, _Layer(stock, closed, free, free, closed, free, *none), False
+    ahead, refunds, thinned = demand[day:], np.zeros(count), False
+    *costs, credit, base, bases = review_nodes(nodes, ranges, ahead, terms, day == 0)
+    if day and count + len(bases) * surplus_from[day] > most[day]:
+        whole = nodes.copy()
+        refunds, thinned = forget_ballast(nodes, ranges, ahead, terms), (nodes != whole).any()
+        *costs, credit, base, bases = review_nodes(nodes, ranges, ahead, terms, False)
+    idle_cost, waived, offset = costs[0] - refunds, costs[1], costs[2] - refunds
     # The nodes themselves order nothing, and their bases order every quantity.
     largest = np.zeros(count + len(bases), np.int64)
     np.maximum.at(largest, count + base, (credit + surplus_from[day]) * (base != CLOSED))
@@ -182,7 +210,8 @@ def _layer(
     run_starts = np.append(np.flatnonzero(position[count:] == 0), CLOSED)
     first_arc = (run_starts[base] + credit).astype(np.int32)
     arcs = head[count:], cost[count:].copy(), position[count:].copy()
-    return reached, _Layer(stock, head[:count], idle_cost, first_arc, offset, *arcs)
+    layer = _Layer(stock, head[:count], idle_cost, waived, first_arc, offset, *arcs)
+    return reached, layer, bool(thinned)
 
 
 def _surplus_costs(scenario: Scenario, rates: Floats) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from perishable.compiled import Floats, Units, kernel, lean_kernel
-from perishable.model.stock import review_cost
+from perishable.model.stock import OPTIONAL, PADDED, REQUIRED, review_cost
 from perishable.optimize.hashing import find_or_add, new_table
 
 Nodes = NDArray[np.int32]
@@ -26,20 +26,21 @@ class RetailerTerms(NamedTuple):
     order_cost: float
     lost_sale_cost: float
     review: int
+    may_hide: bool = False  # the real stock may hold ballast that the nodes have forgotten
 
 
 @kernel
 def review_nodes(
     nodes: Units, ranges: Units, demand: Units, terms: RetailerTerms, opening: bool
-) -> tuple[Floats, Floats, Units, Units, Units]:
-    """Each node's idle cost, offset, credit and base, and the distinct bases.
+) -> tuple[Floats, Floats, Floats, Units, Units, Units]:
+    """Each node's idle cost, waived cost, offset, credit and base, and the distinct bases.
 
     Four units that will all be sold, and an order of 10, act like an order of 14 on an empty
     shelf: the base is the empty shelf, and the credit is 4. Units up to the last that will be
     wasted after today cannot be counted so, and stay in the base.
     """
     count, life = len(nodes), nodes.shape[1] - 1
-    idle_cost, offset = np.zeros(count), np.zeros(count)
+    idle_cost, waived, offset = np.zeros(count), np.zeros(count), np.zeros(count)
     credit, base_of = np.zeros(count, np.int64), np.full(count, CLOSED)
     bases, table, found = np.empty((count + 1, life + 1), np.int64), new_table(count), 0
     sold, wasted = np.empty(life, np.int64), np.empty(life, np.int64)
@@ -48,16 +49,19 @@ def review_nodes(
         upkeep = _run_out(stock, ZERO, demand, terms, sold, wasted)
         unpaid = upkeep if opening else 0.0  # else the arcs that brought this stock have paid
         idle_cost[node] = unpaid + terms.lost_sale_cost * (demand[0] - sold[0])
-        idle_cost[node] += review_cost(
-            terms.review, levels[LOW] - stock.sum(), 0, terms.order_cost, terms.holding_cost
-        )
+        below, order_cost = levels[LOW] - stock.sum(), terms.order_cost
+        idle_cost[node] += review_cost(terms.review, below, 0, order_cost, terms.holding_cost)
+        if terms.may_hide and terms.review == REQUIRED and below >= 0 and sold[0] == demand[0]:
+            waived[node] = order_cost - review_cost(
+                PADDED, below, 0, order_cost, terms.holding_cost
+            )
         if stock.sum() <= levels[HIGH]:
             credit[node], bases[found, life] = _split(sold, wasted, bases[found]), nodes[node, life]
             base_of[node] = find_or_add(table, bases, found, life + 1)
             found += base_of[node] == found
             counted_twice = upkeep - terms.outdate_cost * wasted[0] + terms.unit_cost * credit[node]
             offset[node] = unpaid + terms.order_cost - counted_twice
-    return idle_cost, offset, credit, base_of, bases[:found]
+    return idle_cost - waived, waived, offset, credit, base_of, bases[:found]
 
 
 @kernel
@@ -71,15 +75,41 @@ def follow_orders(
     sold, wasted = np.empty(life, np.int64), np.empty(life, np.int64)
     arc, found = 0, 0
     for row in range(len(stocks)):
+        levels = ranges[stocks[row, life]]
         for order in range(largest[row] + 1):
             cost[arc] = _run_out(stocks[row], order, demand, terms, sold, wasted)
             cost[arc] += terms.unit_cost * order + terms.lost_sale_cost * (demand[0] - sold[0])
-            _relabel(sold, wasted, ranges[stocks[row, life], WATCHED], reached[found])
+            if order:
+                cost[arc] += terms.lost_sale_cost * _settle_shortage(sold, demand, levels[HIGH])
+            _relabel(sold, wasted, levels[WATCHED], reached[found])
             reached[found, life] = stocks[row, life]
             head[arc], position[arc] = find_or_add(table, reached, found, life + 1), order
             found += head[arc] == found
             arc += 1
     return reached[:found].copy(), head, cost, position
+
+
+@kernel
+def forget_ballast(nodes: Units, ranges: Units, demand: Units, terms: RetailerTerms) -> Floats:
+    """Drop the units that will be wasted, but for those that put off the next review.
+
+    A node then allows more orders than the real stock would. It may also pay more for a review,
+    but as under ``padded`` at most h a unit and morning. That much is returned, as its refund.
+    """
+    count, life = len(nodes), nodes.shape[1] - 1
+    sold, wasted, refunds = np.empty(life, np.int64), np.empty(life, np.int64), np.zeros(count)
+    rent = terms.holding_cost if terms.review != OPTIONAL and terms.order_cost else 0.0
+    for node in range(count):
+        _run_out(nodes[node, :life], ZERO, demand, terms, sold, wasted)
+        stock, ballast, reviewed = 0, 0, True
+        for ahead in range(life - 1, -1, -1):
+            stock, ballast = stock + sold[ahead], ballast + wasted[ahead]
+            nodes[node, ahead] = sold[ahead]
+            if reviewed and (ahead == 0 or stock + ballast > ranges[nodes[node, life], HIGH]):
+                nodes[node, ahead] += ballast
+                reviewed = False
+            refunds[node] += rent * ballast * (reviewed and ahead < len(demand))
+    return refunds
 
 
 @lean_kernel
@@ -102,6 +132,19 @@ def _run_out(
         if ahead < len(demand):
             upkeep += terms.holding_cost * held + terms.outdate_cost * wasted[ahead]
     return upkeep
+
+
+@lean_kernel
+def _settle_shortage(sold: Units, demand: Units, level: int) -> int:
+    """Count as sold, and return, what will be lost on a later day that allows no order.
+
+    Such a stock acts like one that just covers that day, so the two become one node.
+    """
+    for ahead in range(1, min(len(sold), len(demand))):
+        if level < sold[ahead] < demand[ahead]:
+            lost, sold[ahead] = demand[ahead] - sold[ahead], demand[ahead]
+            return lost
+    return 0
 
 
 @lean_kernel

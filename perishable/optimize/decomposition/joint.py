@@ -22,6 +22,7 @@ from perishable.optimize.decomposition.tuning import (
     JOINT_STEPS_A_DAY,
     KEPT_STATES,
     MOST_JOINT_RETAILERS,
+    SHORTEST_STRAIGHT,
     THREADED_STATES,
 )
 
@@ -62,7 +63,10 @@ class JointProgramme:
         if self.dtype.itemsize * values > JOINT_BYTES:
             return np.inf
         last, credit = self.branches.last, self.branches.most_credit
+        start = self.branches.start * (last > 0)
+        tries = np.pad(np.cumsum(self.branches.straight < SHORTEST_STRAIGHT), (1, 0))
         idle, arcs = self._by_day(np.add, last == 0), self._by_day(np.add, last)
+        short = self._by_day(np.add, tries[start + last] - tries[start])
         choices, credits = self._by_day(np.add, last >= 0), self._by_day(np.add, credit + 1)
         members = self._by_day(np.add, np.diff(self.branches.first_member))
 
@@ -71,7 +75,8 @@ class JointProgramme:
 
         units = np.tile(self._units, (len(idle), 1))
         units[-1] -= self.quantity
-        down = (above(choices) - above(idle)) * arcs * units * (self._states[1:, 1:] + 8)
+        pairs = np.minimum(arcs * units, short * units + 2 * arcs)
+        down = (above(choices) - above(idle)) * pairs * (self._states[1:, 1:] + 8)
         up = above(credits) * members * (self._states[1:, :-1] + 4)
         return (
             float(down.sum() / 2 + up.sum() + 4 * self._states[0].sum())
@@ -153,6 +158,7 @@ class JointProgramme:
             result_at=results.cumsum() - results,
             work=room[0],
             results=room[1],
+            running=np.empty(self._states[2, day + 1], self.dtype),
         )
 
     @cached_property
@@ -175,7 +181,8 @@ class JointProgramme:
 
 def exact_in_32_bits(graph: Graph, to_beat: float) -> bool:
     """For whole costs: a float32 holds them exactly up to 2²⁴, and larger sums cannot win."""
-    return to_beat - len(graph.first_node) * min(0, graph.offset.min()) < 2**23
+    refunds = -len(graph.first_node) * graph.offset.min(initial=0)
+    return to_beat + graph.cost.max(initial=0) + refunds < 2**23
 
 
 def _branches(graph: Graph, pooled: bool, dtype: type) -> JointBranches:
@@ -212,6 +219,17 @@ def _branches(graph: Graph, pooled: bool, dtype: type) -> JointBranches:
         offset=np.append(graph.idle_cost[idle], graph.offset[ordering])[by_key].astype(dtype),
         head=graph.head - np.repeat(first_node[1:], arcs).astype(np.int32),
         cost=graph.cost.astype(dtype),
+        straight=_straight_lengths(graph),
         sizes=sizes,
         surplus_cost=graph.surplus_cost.astype(dtype),
     )
+
+
+def _straight_lengths(graph: Graph) -> Nodes:
+    """See ``JointBranches.straight``. Most such arcs are orders that end in a shortage."""
+    arcs = np.arange(len(graph.head))
+    goes_on = np.append((np.diff(graph.head) == 0) & (graph.position[1:] > 0), False)
+    bends = abs(np.diff(graph.cost, 2)) > 1e-14 * graph.cost[2:]
+    goes_on[1:-1] &= ~(bends & goes_on[:-2])
+    ends = np.minimum.accumulate(np.where(goes_on, len(arcs), arcs)[::-1])[::-1]
+    return (ends - arcs + 1).astype(np.int32)

@@ -14,6 +14,8 @@ import numpy as np
 
 from perishable.compiled import Floats, Units, kernel, lean_kernel
 from perishable.optimize.decomposition.graph_day import ZERO, Nodes
+from perishable.optimize.decomposition.softmin import fill
+from perishable.optimize.decomposition.tuning import SHORTEST_STRAIGHT
 
 
 class JointBranches(NamedTuple):
@@ -33,6 +35,7 @@ class JointBranches(NamedTuple):
     offset: Floats
     head: Nodes  # [arc]
     cost: Floats  # [arc]
+    straight: Nodes  # [arc]: how many from here on share its head, and differ by equal costs
     sizes: Units  # [retailer, day]: the number of nodes
     surplus_cost: Floats  # [retailer, day]
 
@@ -56,6 +59,7 @@ class TreeWalk(NamedTuple):
     result_at: Units  # [depth]: and its ``[credit, today's state]`` in ``results``
     work: Floats
     results: Floats
+    running: Floats  # room for one row of ``work``
 
 
 @kernel
@@ -146,23 +150,66 @@ def _try_orders(
         for state in range(rows):  # a surplus: a unit more than before, or the first of them
             more = work[np.uint64(row - rows + state)] + rate
             work[np.uint64(row + state)] = min(more, source[np.uint64(at + state)] + extra)
-    for units in range(fewest, stop):
-        row, most = units * rows, min(last, units)
-        if rows == 1:
-            best = work[row]
-            for order in range(1, most):
-                own, others = np.uint64(order), np.uint64(units - order)
-                best = min(
-                    best, source[np.uint64(shift[others] + head[own])] + (paid[others] + cost[own])
-                )
-            work[row] = best
+    order = 1
+    while order < min(last, stop):
+        count = min(branches.straight[first + order], last - order)
+        from_head = source[head[order] * rows :]
+        if min(count, stop - fewest) >= SHORTEST_STRAIGHT:
+            costs = cost[order : order + count]
+            _try_straight(
+                from_head, shift, paid, costs, work, walk.running[:rows], order, fewest, stop
+            )
+            order += count
             continue
-        for order in range(1, most):
-            own, others = np.uint64(order), np.uint64(units - order)
-            at, extra = shift[others] + head[own] * rows, paid[others] + cost[own]
+        for units in range(max(fewest, order), stop):
+            others, row = np.uint64(units - order), units * rows
+            at, extra = shift[others], paid[others] + cost[order]
+            if rows == 1:
+                here = np.uint64(row)
+                work[here] = min(work[here], from_head[np.uint64(at)] + extra)
+                continue
             for state in range(rows):
                 here = np.uint64(row + state)
-                work[here] = min(work[here], source[np.uint64(at + state)] + extra)
+                work[here] = min(work[here], from_head[np.uint64(at + state)] + extra)
+        order += 1
+
+
+@lean_kernel
+def _try_straight(
+    source: Floats,
+    shift: Units,
+    paid: Floats,
+    costs: Floats,
+    work: Floats,
+    running: Floats,
+    order: int,
+    fewest: int,
+    stop: int,
+) -> None:
+    """The orders from ``order`` on, which have these ``costs`` on a line and the same head.
+
+    That is a minimum over a sliding window. Cut into blocks as long as itself, a window is the end
+    of one block and the start of the next, so two running minima serve all (van Herk, 1992).
+    """
+    count, rows, slope = len(costs), len(running), costs[1] - costs[0]
+    for start in range(max(0, fewest - order - count + 1), stop - order, count):
+        length = min(count, stop - order - start)
+        for backward in range(2):
+            fill(running, np.inf)
+            rate, cost = (-slope, costs[-1]) if backward else (slope, costs[0])
+            for step in range(length):
+                others = start + (length - 1 - step if backward else step)
+                at, extra, units = (
+                    shift[others],
+                    paid[others],
+                    others + order + backward * (count - 1),
+                )
+                for state in range(rows):
+                    new = source[np.uint64(at + state)] + extra
+                    running[state] = min(running[state] + rate, new)
+                for state in range(rows if fewest <= units < stop else 0):
+                    here = np.uint64(units * rows + state)
+                    work[here] = min(work[here], running[state] + cost)
 
 
 @lean_kernel

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from perishable.compiled import Floats, Units, kernel, lean_kernel
+from perishable.model.scenario import Scenario
+from perishable.model.stock import opening_stock, sell_and_close
+from perishable.optimize.cost_table import HOLDING, LOST_SALE, OUTDATE, UNIT
+from perishable.optimize.daily_ascent import DailyAscent
 from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.graph_day import CLOSED, Nodes
-from perishable.optimize.decomposition.tuning import MOMENTUM, SMOOTHING
 
 
 @dataclass(frozen=True)
@@ -21,23 +24,42 @@ class LinearPrices:
         return self.paths_cost - self.daily.sum() * np.asarray(quantity)
 
 
+def pooled_prices(scenario: Scenario, rates: Floats, quantity: int) -> Floats:
+    """What one more unit is worth on each day, if all retailers sell from a single shelf.
+
+    It is held until it meets a shortage, or adds to the waste. With small order costs these are
+    nearly the best prices, which subgradient steps take thousands of passes to approach.
+    """
+    stock = np.sum([opening_stock(at) for at in scenario.retailers], axis=0)
+    days, (lost, wasted) = np.arange(scenario.periods), np.zeros((2, scenario.periods), bool)
+    for day, demand in enumerate(scenario.demand.sum(axis=0)):
+        stock[1] += quantity
+        lost[day], wasted[day], _ = sell_and_close(stock, demand)
+
+    def first(events: np.ndarray, wait: int) -> Units:
+        return np.append(days[events], len(days))[np.searchsorted(days[events], days + wait)]
+
+    sold, thrown, costs = first(lost, 0), first(wasted, len(stock) - 2), rates[:-1].mean(axis=0)
+    worth = np.select([thrown < sold, sold < len(days)], [-costs[OUTDATE], costs[LOST_SALE]])
+    return worth - costs[UNIT] - costs[HOLDING] * (np.minimum(sold, thrown) - days)
+
+
 def tune_linear_prices(
     graph: Graph, quantity: int, daily: Floats, steps: Floats, enough: Callable[[float], bool]
 ) -> LinearPrices:
     """The best prices met in these steps from ``daily``, or the first that are good ``enough``."""
     # Below this a surplus would earn money, and the shared arc would not stand for larger orders.
     floor = -graph.surplus_cost.min(axis=0)
-    best, heading = LinearPrices(daily, -np.inf), np.zeros_like(daily)
+    best, ascent = LinearPrices(daily, -np.inf), DailyAscent(len(daily))
     to_go, best_arc = np.zeros(len(graph.stock)), np.empty(len(graph.head), np.int32)
     for step in steps:
-        daily = np.maximum(daily + step * heading, floor)
+        daily = np.maximum(daily + step * ascent.direction, floor)
         cost, orders = _shortest_paths(graph, daily, to_go, best_arc)
         best = max(best, LinearPrices(daily, cost), key=lambda each: float(each.bound(quantity)))
         excess = np.where((daily <= floor) & (orders < quantity), 0.0, orders - quantity)
         if not excess.any() or enough(float(best.bound(quantity))):
             break
-        direction = _smooth(excess)
-        heading += (1 - MOMENTUM) * (direction / np.sqrt(np.mean(direction**2)) - heading)
+        ascent.turn(excess)
     return best
 
 
@@ -86,14 +108,3 @@ def _step_back(
             arc = best_arc[first]
             cost = graph.offset[node] + graph.cost[arc] + price * (arc - first)
             to_go[node] = min(to_go[node], cost + to_go[graph.head[arc]])
-
-
-@kernel
-def _smooth(values: Floats) -> Floats:
-    forward, backward = values.copy(), values.copy()
-    for day in range(1, len(values)):
-        forward[day] += SMOOTHING * forward[day - 1]
-        backward[-1 - day] += SMOOTHING * backward[-day]
-    for day in range(len(values)):
-        forward[day] += backward[day] - values[day]
-    return forward

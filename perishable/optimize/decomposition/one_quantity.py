@@ -8,7 +8,7 @@ import numpy as np
 from perishable.compiled import Floats
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.bounds import QuantityBounds
-from perishable.optimize.decomposition.graph import Graph
+from perishable.optimize.decomposition.graph import Ranges
 from perishable.optimize.decomposition.joint import JointProgramme, exact_in_32_bits
 from perishable.optimize.decomposition.planner import Levels, Planner
 from perishable.optimize.decomposition.quantity_prices import (
@@ -18,6 +18,7 @@ from perishable.optimize.decomposition.quantity_prices import (
     tune_quantity_prices,
 )
 from perishable.optimize.decomposition.splits import split_steps
+from perishable.optimize.decomposition.tuning import CoolingRound
 
 
 class OneQuantity:
@@ -29,12 +30,20 @@ class OneQuantity:
         self.bounds, self.planner, self.pool = bounds, planner, pool
         self.graph, self.quantity = planner.graph, planner.quantity
         self.prices = starting_prices(self.graph, daily)
-        self._programmes = [] if planner.free else self._joint_programmes(self.graph)
+        self._programmes = [] if planner.free else self._joint_programmes(planner.ranges)
         self._levels_solved: set[Levels] = set()
 
     @property
     def joint_steps(self) -> float:
         return self._programmes[0].steps if self._programmes else np.inf
+
+    def joint_is_due(self, steps: float) -> bool:
+        """It may take more than these steps where the gap is too wide for prices to close."""
+        wide = self.bounds.values[self.quantity] < (1 - tuning.SCOUTING_GAP) * self.bounds.to_beat
+        wide |= self.planner.found.cost == np.inf and steps > 0
+        return self.joint_steps <= max(steps, tuning.CHEAP_JOINT_STEPS) * (
+            tuning.IMPATIENCE if wide else 1
+        )
 
     def rounds(self) -> Iterator[None]:
         """Cool the prices and widen the beam, until the joint programme is worth its steps."""
@@ -43,20 +52,31 @@ class OneQuantity:
         gap = min(self.bounds.to_beat - bound, tuning.USUAL_GAP * bound) or 1.0
         gap_a_day = gap / days * min(1, tuning.USUAL_RETAILERS / retailers)
         for effort in tuning.FREE_LEVEL_ROUNDS if self.planner.free else tuning.ROUNDS:
-            if self.joint_steps <= max(effort.joint_steps, tuning.CHEAP_JOINT_STEPS):
+            while self.joint_is_due(effort.joint_steps):
                 self.close_gap()
                 yield
             if self.planner.free and effort.joint_steps == tuning.MOST_JOINT_STEPS:
                 self._polish()
                 yield
-            planned = self.pool.submit(self.planner.plan, self.prices, gap_a_day, effort)
-            cooled = self.pool.submit(
-                self._cool, [share * gap_a_day for share in effort.temperatures]
-            )
-            planned.result()
-            self.prices, bounds = cooled.result()
-            self.bounds.lift(slice(len(bounds)), bounds)
+            self._cool_and_plan(gap_a_day, effort)
             yield
+
+    def _cool_and_plan(self, gap_a_day: float, effort: CoolingRound) -> None:
+        """Side by side, each from the prices of the round before."""
+        best, own = self.bounds.to_beat, self.planner.found.cost
+        behind = tuning.BEHIND * (best - self.bounds.values.min()) < own - best < np.inf
+        temperatures = [share * gap_a_day for share in effort.temperatures]
+        if behind and not self.planner.free:
+            self.prices, bounds = self._cool(temperatures)
+        else:
+            given = self.prices, gap_a_day, effort
+            settled = self.pool.submit(self.planner.settled_orders, *given)
+            cooled = self.pool.submit(self._cool, temperatures)
+            self.pool.submit(self.planner.plan, *given).result()
+            for orders in settled.result():
+                self.planner.offer(orders)
+            self.prices, bounds = cooled.result()
+        self.bounds.lift(slice(len(bounds)), bounds)
 
     def close_gap(self) -> None:
         """Run the next joint programme until this Q is ruled out, or else follow it to a plan."""
@@ -70,7 +90,7 @@ class OneQuantity:
             return
         self.planner.follow(programme, prices, bound)
         del programme  # the next needs its memory
-        if self._worth_more() and self.joint_steps <= tuning.MODEST_JOINT_STEPS:
+        if self._worth_more() and self.joint_is_due(tuning.MODEST_JOINT_STEPS):
             self.close_gap()
 
     def _polish(self) -> None:
@@ -79,8 +99,7 @@ class OneQuantity:
         if levels in self._levels_solved or self.planner.found.cost > self.bounds.to_beat:
             return
         self._levels_solved.add(levels)
-        graph = self.planner.graph_for(levels)
-        for programme in self._joint_programmes(graph)[:1] if graph else []:
+        for programme in self._joint_programmes([[level] for level in levels])[:1]:
             bounds = list(programme.bounds(prices, self.pool, self._stop))
             if not self._stop() and bounds[-1] < np.inf:
                 self.planner.follow(programme, prices, bounds[-1])
@@ -103,14 +122,19 @@ class OneQuantity:
         largest = min(self.quantity + 2, self.bounds.quantities[-1], self.graph.largest_order)
         return prices, priced_bounds(self.graph, prices.by_order, largest)
 
-    def _joint_programmes(self, graph: Graph) -> list[JointProgramme]:
-        """Those that fit: the pooled one if it is much faster, and then the exact one."""
-        if not JointProgramme.may_fit(graph):
+    def _joint_programmes(self, ranges: Ranges) -> list[JointProgramme]:
+        """Those that fit, from the fastest relaxation to the exact one, each far slower."""
+        if len(ranges) > tuning.MOST_JOINT_RETAILERS:
             return []
-        small = self.bounds.money.whole and exact_in_32_bits(graph, self.bounds.to_beat)
-        dtype = np.float32 if small else np.float64
-        pooled, exact = (
-            JointProgramme(graph, self.quantity, each, dtype) for each in (True, False)
-        )
-        useful = [pooled, exact] if 2 * pooled.steps < exact.steps else [exact]
-        return [each for each in useful if each.steps <= tuning.MOST_JOINT_STEPS]
+        whole = self.graph if ranges is self.planner.ranges else self.planner.graph_for(ranges)
+        graphs = [whole, self.planner.graph_for(ranges, most_arcs=0)]
+        useful: list[JointProgramme] = []
+        for graph in filter(JointProgramme.may_fit, filter(None, graphs)):
+            small = self.bounds.money.whole and exact_in_32_bits(graph, self.bounds.to_beat)
+            for pooled in (False, True):
+                each = JointProgramme(
+                    graph, self.quantity, pooled, np.float32 if small else np.float64
+                )
+                if each.steps <= (useful[0].steps / 2 if useful else tuning.MOST_JOINT_STEPS):
+                    useful.insert(0, each)
+        return useful

@@ -9,17 +9,18 @@ from perishable.compiled import Floats, Units, kernel
 from perishable.model.plan import Plan
 from perishable.model.scenario import Scenario
 from perishable.model.stock import opening_stock, sell_and_close
+from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.beam import JointBeam
 from perishable.optimize.decomposition.graph import Graph, LevelRange, Ranges, build_graph
 from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.money import Money
-from perishable.optimize.decomposition.quantity_prices import QuantityPrices, tune_quantity_prices
-from perishable.optimize.decomposition.splits import split_steps
-from perishable.optimize.decomposition.tuning import (
-    LEVEL_TEMPERATURES,
-    USUAL_KNAPSACK,
-    CoolingRound,
+from perishable.optimize.decomposition.quantity_prices import (
+    QuantityPrices,
+    settle,
+    tune_quantity_prices,
 )
+from perishable.optimize.decomposition.splits import split_steps
+from perishable.optimize.decomposition.tuning import CoolingRound
 from perishable.optimize.search import Search
 
 Levels = tuple[LevelRange, ...]  # one for each retailer
@@ -51,6 +52,11 @@ def _lowest_level(stock: Units, orders: Units, demand: Units) -> int:
     return level
 
 
+def _with_every_review(graph: Graph) -> Graph:
+    """For a plan. A bound assumes that forgotten ballast saves a review, but it seldom does."""
+    return graph._replace(idle_cost=graph.idle_cost + graph.waived)
+
+
 @dataclass
 class Findings:
     """What the work on one Q leaves behind."""
@@ -73,56 +79,86 @@ class Planner:
     def plan(self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound) -> None:
         """Run a beam. With free levels, run one for each set of them that is tried."""
         if not self.free:
-            self._beam(self.graph, self._likely_levels(prices), prices.by_order, effort)
+            self.offer(self._beam(self.graph, prices.by_order, effort))
         elif not effort.tries:
             self._try(self.best_levels(), prices, gap_a_day, effort)
         else:
             for _ in range(effort.tries):
                 self._try(self._next_levels(prices), prices, gap_a_day, effort)
 
+    def settled_orders(
+        self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound
+    ) -> list[Units | None]:
+        """What narrow beams find as the prices settle. Offers none, to run beside ``plan``."""
+        steps = split_steps(self.graph, self.quantity)
+        if self.free or steps > tuning.MOST_SWEEP_STEPS or not effort.settling:
+            return []
+        sweeps = int(min(effort.settling, tuning.MOST_SETTLING_STEPS / steps))
+        temperatures = gap_a_day * np.geomspace(*tuning.SETTLING_TEMPERATURES, sweeps)
+        graph, narrow = _with_every_review(self.graph), effort._replace(width=effort.width // 5)
+        ends = {round(share * sweeps) - 1 for share in tuning.SETTLING_BEAMS}
+        settling = enumerate(settle(graph, prices, self.quantity, temperatures, self._stop))
+        return [
+            self._beam(self.graph, each, narrow, temperatures[n])
+            for n, each in settling
+            if n in ends
+        ]
+
     def follow(self, programme: JointProgramme, prices: Floats, bound: float) -> None:
         """Run a beam that is led by the joint programme's costs to go."""
-        beam = JointBeam(programme.graph, prices, self.quantity, 1, self._stop)
+        beam = JointBeam(self.search, programme.graph, prices, self.quantity, 1)
         if (orders := beam.follow(programme, bound)) is not None:
             self.found.joint_plan = level_plan(self.scenario, orders)
-            self._offer(self.found.joint_plan)
+            self.offer(orders)
 
-    def _beam(self, graph: Graph, levels: Levels, prices: Floats, effort: CoolingRound) -> None:
-        demand = self.scenario.demand
+    def offer(self, orders: Units | None) -> float:
+        """The plan's cost, in the units of ``Money``, so that ties are ties in any currency."""
+        if orders is None:
+            return np.inf
+        cost = Money.of(self.scenario).in_units(
+            self.search.offer(level_plan(self.scenario, orders))
+        )
+        self.found.cost = min(self.found.cost, cost)
+        return cost
+
+    def _beam(
+        self,
+        graph: Graph,
+        prices: Floats,
+        effort: CoolingRound,
+        temperature: float = 0.0,
+        levels: Levels = (),
+    ) -> Units | None:
+        demand, levels = self.scenario.demand, levels or tuple(own[0] for own in self.ranges)
         knapsack = split_steps(graph, self.quantity) / demand.size
-        width = round(effort.width / np.sqrt(1 + knapsack / USUAL_KNAPSACK))
+        width = round(effort.width / np.sqrt(1 + knapsack / tuning.USUAL_KNAPSACK))
         # A grain much above s would step over the few stocks at which a retailer may order.
         span = min(demand.mean(), max(10, 3 * (np.mean([high for _, high in levels]) + 1)))
         grain = max(1, round(span / effort.grains))
-        orders = JointBeam(graph, prices, self.quantity, grain, self._stop).search(max(width, 1))
-        cost = np.inf if orders is None else self._offer(level_plan(self.scenario, orders))
-        self._costs[levels] = min(cost, self._costs.get(levels, np.inf))
-
-    def _offer(self, plan: Plan) -> float:
-        """The plan's cost, in the units of ``Money``, so that ties are ties in any currency."""
-        cost = Money.of(self.scenario).in_units(self.search.offer(plan))
-        self.found.cost = min(self.found.cost, cost)
-        return cost
+        beam = JointBeam(
+            self.search, _with_every_review(graph), prices, self.quantity, grain, temperature
+        )
+        return beam.search(max(width, 1))
 
     def _stop(self) -> bool:
         return self.search.must_stop
 
-    def graph_for(self, levels: Levels) -> Graph | None:
-        ranges = [[level] for level in levels]
-        return build_graph(self.scenario, ranges, self.graph.largest_order, self._stop)
+    def graph_for(self, ranges: Ranges, most_arcs: float = tuning.MOST_ARCS) -> Graph | None:
+        return build_graph(self.scenario, ranges, self.graph.largest_order, self._stop, most_arcs)
 
     def _try(
         self, levels: Levels, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound
     ) -> None:
-        graph = self.graph_for(levels)
+        graph = self.graph_for([[level] for level in levels])
         if graph is None:
             return
         prices = QuantityPrices(prices.by_order, np.ones((len(levels), 1)))
-        for share in LEVEL_TEMPERATURES:
+        for share in tuning.LEVEL_TEMPERATURES:
             prices = tune_quantity_prices(
                 graph, prices, self.quantity, share * gap_a_day, self._stop
             )
-        self._beam(graph, levels, prices.by_order, effort)
+        cost = self.offer(self._beam(graph, prices.by_order, effort, levels=levels))
+        self._costs[levels] = min(cost, self._costs.get(levels, np.inf))
 
     def _choices(self, retailer: int) -> list[LevelRange]:
         """All but the range that lumps the high levels, which comes last."""

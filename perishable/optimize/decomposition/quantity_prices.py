@@ -4,7 +4,7 @@ Minima are softened at a temperature, which keeps coordinate ascent from stallin
 the prices: any prices give a valid bound under the real minimum.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,15 @@ from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.paths import cost_by_range, cost_to_go, new_scratch
 from perishable.optimize.decomposition.splits import cheapest_splits
 from perishable.optimize.decomposition.sweep import SweepState, sweep
-from perishable.optimize.decomposition.tuning import LEAST_SHARE, SHARE_SCALE, SWEEPS
+from perishable.optimize.decomposition.tuning import (
+    DAMPING,
+    EXTRA_TRUST,
+    FIRST_TRUST,
+    LEAST_SHARE,
+    OVERSHOOT,
+    SHARE_SCALE,
+    SWEEPS,
+)
 
 
 class QuantityPrices(NamedTuple):
@@ -46,7 +54,9 @@ def tune_quantity_prices(
     """Better prices, after a few sweeps forward and back through the days."""
     prices, shares = start.by_order.copy(), start.shares
     after = cost_to_go(graph, prices, temperature)
-    state = SweepState(prices, shares, np.zeros_like(after), after, new_scratch(graph), temperature)
+    state = SweepState(
+        prices, shares, np.zeros_like(after), after, new_scratch(graph), temperature, 0.0, OVERSHOOT
+    )
     for _ in range(SWEEPS):
         if stop():
             break
@@ -54,6 +64,30 @@ def tune_quantity_prices(
             sweep(graph, state, quantity, forward)
         state = state._replace(shares=_shift_shares(graph, state.shares, prices))
     return QuantityPrices(prices, state.shares)
+
+
+def settle(
+    graph: Graph,
+    start: QuantityPrices,
+    quantity: int,
+    temperatures: Floats,
+    stop: Callable[[], bool],
+) -> Iterator[Floats]:
+    """Prices for a plan, by belief propagation. Yields them after each temperature's sweep.
+
+    The prices of a bound leave each retailer many equally good paths, few of which fit together.
+    With a trust of 1, an order is priced by how likely the others are to take just the rest of Q.
+    More than that feeds on itself, until all have settled on paths that fit.
+    """
+    prices, after = start.by_order.copy(), cost_to_go(graph, start.by_order, temperatures[0])
+    arrays = prices, start.shares, np.zeros_like(after), after, new_scratch(graph)
+    trusts = np.linspace(FIRST_TRUST, 1 + EXTRA_TRUST / len(temperatures) ** 0.5, len(temperatures))
+    for temperature, trust in zip(temperatures, trusts, strict=True):
+        if stop():
+            return
+        for forward in (True, False):
+            sweep(graph, SweepState(*arrays, temperature, trust, DAMPING), quantity, forward)
+        yield prices
 
 
 def _shift_shares(graph: Graph, shares: Floats | float, prices: Floats) -> Floats:

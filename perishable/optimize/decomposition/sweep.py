@@ -2,6 +2,7 @@
 
 An order's regret is how much dearer the best path, or the best split, becomes if it must use that
 order. Each price moves so that the two regrets meet, which is a step of coordinate ascent.
+With some ``trust``, the split also believes that share of each order's regret on the paths.
 """
 
 from typing import NamedTuple
@@ -14,7 +15,9 @@ from perishable.optimize.decomposition.graph_day import CLOSED
 from perishable.optimize.decomposition.paths import carry_back, carry_forward, onward_costs
 from perishable.optimize.decomposition.softmin import fill, least, relax, soft_least, softmin
 from perishable.optimize.decomposition.splits import fill_finishing_costs, give_to_one_more
-from perishable.optimize.decomposition.tuning import HOPELESS, OVERSHOOT
+from perishable.optimize.decomposition.tuning import HOPELESS, MANY_RETAILERS
+
+FAR = 1e8  # temperatures: stands for an infinite regret, which no trust may multiply
 
 
 class SweepState(NamedTuple):
@@ -24,11 +27,13 @@ class SweepState(NamedTuple):
     after: Floats  # [node]
     scratch: Floats
     temperature: float
+    trust: float  # 0 raises the bound, and 1 is belief propagation: see ``settle``
+    damping: float  # the share of the way to agreement that a price goes
 
 
 @kernel
 def sweep(graph: Graph, state: SweepState, quantity: int, forward: bool) -> None:
-    prices, _, before, after, scratch, temperature = state
+    prices, _, before, after, scratch, temperature = state[:6]
     retailers, days, orders = prices.shape
     on_paths = np.empty((retailers, orders))
     for step in range(days):
@@ -49,7 +54,7 @@ def _path_regrets(
     graph: Graph, state: SweepState, retailer: int, day: int, regrets: Floats
 ) -> None:
     """Write the regret of each order on a retailer's paths, over all its ranges of levels."""
-    prices, shares, before, after, scratch, temperature = state
+    prices, shares, before, after, scratch, temperature = state[:6]
     through, onward = np.empty(graph.surplus_from[retailer, day] + 1), scratch[0]
     first, starts = (
         onward_costs(graph, retailer, day, after, onward),
@@ -84,7 +89,7 @@ def _reprice_day(
     temperature, hopeless = state.temperature, HOPELESS * state.temperature
     costs = np.empty(on_paths.shape)
     for retailer in range(len(costs)):
-        _hopeful_refunds(state.prices[retailer, day], on_paths[retailer], hopeless, costs[retailer])
+        _wishes(state, state.prices[retailer, day], on_paths[retailer], costs[retailer])
     finish = np.empty((len(costs) + 1, quantity + 1))
     fill_finishing_costs(graph, costs, day, finish, temperature)
     given, grown = np.full(quantity + 1, np.inf), np.empty(quantity + 1)
@@ -92,35 +97,44 @@ def _reprice_day(
     for retailer in range(len(costs)):
         count, rate = graph.surplus_from[retailer, day] + 1, graph.surplus_cost[retailer, day]
         price, own = state.prices[retailer, day, :count], costs[retailer, :count]
-        _split_costs(given, finish[retailer + 1], price, rate, own, temperature)
+        regrets = on_paths[retailer]
+        _split_costs(given, finish[retailer + 1], rate, own, temperature)
+        for order in range(count):
+            own[order] += state.trust * min(regrets[order], FAR * temperature) - price[order]
         best = least(own)
         if best < np.inf:
             for order in range(count):
-                apart = min(own[order] - best, hopeless) - min(on_paths[retailer, order], hopeless)
-                price[order] += OVERSHOOT / 2 * apart
+                apart = min(own[order] - best, hopeless) - min(regrets[order], hopeless)
+                step = state.damping / (2 - state.trust) * apart
+                price[order] += step
+                regrets[order] += step if state.trust else 0.0
         if retailer < len(costs) - 1:
-            _hopeful_refunds(price, on_paths[retailer], hopeless, own)
+            _wishes(state, price, regrets, own)
             give_to_one_more(given, own, rate, grown, temperature)
             given, grown = grown, given
 
 
 @lean_kernel
-def _hopeful_refunds(price: Floats, regrets: Floats, hopeless: float, costs: Floats) -> None:
+def _wishes(state: SweepState, price: Floats, regrets: Floats, costs: Floats) -> None:
+    """What each order costs a split. Leaving hopeless ones out is faster, but with few retailers
+    the others may have no split left, and the prices of a bound then run away.
+    """
+    spare = state.trust > 0 or len(state.prices) > MANY_RETAILERS
     for order in range(len(costs)):
-        costs[order] = -price[order] if regrets[order] < hopeless else np.inf
+        regret = min(regrets[order], FAR * state.temperature)
+        left_out = spare and regret >= HOPELESS * state.temperature
+        costs[order] = np.inf if left_out else state.trust * regret - price[order]
 
 
 @lean_kernel
 def _split_costs(
-    given: Floats, finish: Floats, price: Floats, rate: float, costs: Floats, temperature: float
+    given: Floats, finish: Floats, rate: float, costs: Floats, temperature: float
 ) -> None:
     """Write the cost of the best split with each order, from those before and those after."""
-    shared, running = len(price) - 1, np.inf
+    shared, running = len(costs) - 1, np.inf
     fill(costs, np.inf)
     for units in range(len(given) - 1, -1, -1):
         relax(costs[:shared], finish[units:], given[units], temperature)
         if units + shared < len(finish):
             running = min(running + rate, finish[units + shared])
             costs[shared] = softmin(costs[shared], given[units] + running, temperature)
-    for order in range(len(price)):
-        costs[order] -= price[order]

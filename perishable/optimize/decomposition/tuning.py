@@ -6,20 +6,22 @@ addition and a comparison, and a core takes some three billion of them a second.
 
 from typing import NamedTuple
 
+MOST_ARCS = 3e6  # a graph that would have more is thinned
+
 # The search over Q.
-MOST_QUANTITIES = 12  # that get more than linear prices, but for a modest joint programme
+MOST_QUANTITIES = 60  # that get more than linear prices, unless the joint programme is cheap
+HELD_QUANTITIES = 12  # of those, at one time
 FEW_RETAILERS = 3  # up to here the joint programme is often faster than tuning linear prices
 HEAD_START = 4  # turns of the Q with the lowest bound, before the best plan's Q gets any
 SCOUTING_GAP = 0.05  # a wider gap after those turns suggests that this Q runs into dead ends
-SCOUTED_SHARES = (0.98, 0.96, 0.93, 0.9, 0.85, 0.8, 0.7, 0.6, 0.5)  # of that Q, tried for a plan
+SCOUTED_SHARES = (0.15, 0.3, 0.5, 0.7, 0.9)  # of the way from that Q down to the last open one
+LONGEST_RUN = 15  # days in which a dead end is looked for
+TURN_PENALTY = 0.06  # of the gap, for each turn that a Q has had, so that its rivals get some too
 SPARE_ORDERS = 0.03  # a graph cut off this far above Q serves the next few values of Q too
 
-# Linear prices. A unit can be carried from day to day, so good prices drift slowly, and so should
-# the steps: each is smoothed over neighbouring days, and keeps most of the one before.
-SMOOTHING = 0.93
-MOMENTUM = 0.85
-COARSE_PASSES = 50  # enough to rule out most values of Q
-FINE_PASSES = 200
+# Linear prices: the first and last step, as shares of the range of prices, and how many there are.
+COARSE_STEPS = (0.2, 0.02, 50)  # enough to rule out most values of Q
+FINE_STEPS = (0.1, 0.001, 200)
 
 # Prices per quantity.
 SWEEPS = 6  # forward and back, at one temperature
@@ -30,6 +32,15 @@ USUAL_RETAILERS = 5  # more of them share the gap, and are cooled further
 SHARE_SCALE = 0.02  # of wasting a unit every day: a range dearer by this loses most of its share
 LEAST_SHARE = 1e-4  # so that a range of levels can come back
 MOST_SWEEP_STEPS = 6e8  # of all days' knapsacks; past it, linear prices are nearly as good
+
+# Belief propagation. Over n sweeps the trust grows from FIRST_TRUST to 1 + EXTRA_TRUST / √n.
+FIRST_TRUST = 0.9
+EXTRA_TRUST = 2.0
+DAMPING = 0.6  # of the way to a new price: going all the way oscillates
+SETTLING_TEMPERATURES = (0.6, 0.2)  # the first and the last, as shares of the gap per day
+SETTLING_BEAMS = (0.55, 0.7, 0.85, 1.0)  # a beam runs after these shares of the sweeps
+MOST_SETTLING_STEPS = 2e10
+BEHIND = 0.35  # of the gap: a Q whose best plan is dearer by more gets no more beams
 
 # The beam. Prices misjudge the total stock most of all. So states are banded by it, and this share
 # of the regret of a band's best state is forgiven, which keeps several totals in play.
@@ -45,18 +56,21 @@ MOST_BEAM_STEPS = 1e11
 MOST_BEAM_CELLS = (
     1.2e7  # in the knapsacks of one day's states, and in the way back through all days
 )
-KEPT_WITH_VALUES = 16  # exact costs to go need one state, and pooled ones a few to fall back on
+MOST_MISSES = 3  # of the programme's bound, after which a beam that follows it stays narrow
+KEPT_WITH_VALUES = 64  # exact costs to go need one state, and pooled ones a few to fall back on
 WIDTHS_WITH_VALUES = (300, 2500, 20_000)
 
 # The joint programme.
 MOST_JOINT_RETAILERS = 12
 JOINT_BYTES = 4.5e8  # some 30 million states a day, in 32 bits
 KEPT_STATES = 5e7  # to find the plan with; if all days' are more, the beam bridges the days between
+SHORTEST_STRAIGHT = 5  # orders along a line of costs: for fewer, a sliding minimum does not pay
 THREADED_STATES = 5e4  # a second thread does not pay for fewer
 JOINT_STEPS_A_DAY = 2e6  # the time that Python takes around the kernels
 CHEAP_JOINT_STEPS = 1e9  # less than prices per quantity would take
 MODEST_JOINT_STEPS = 1e10  # a few seconds: worth it for any Q that is still open
 MOST_JOINT_STEPS = 2e11
+IMPATIENCE = 5  # times as many steps are due while the gap of a Q is wider than SCOUTING_GAP
 
 # Free reorder levels.
 LEVEL_TEMPERATURES = (0.15, 0.075)  # refit the prices to one set of levels, before its beam
@@ -72,14 +86,15 @@ class CoolingRound(NamedTuple):
     grains: int  # the number of steps in which the beam tells a day's demand apart
     tries: int = 0  # new sets of reorder levels, if any is free; with none, the best so far
     joint_steps: float = 0  # a joint programme that takes no more is run before this round
+    settling: int = 0  # sweeps of belief propagation, for further beams
 
 
 ROUNDS = (
-    CoolingRound((0.3, 0.15), 60, 2, 1),
-    CoolingRound((0.09, 0.055), 200, 3, 1, 2e9),
-    CoolingRound((0.035, 0.022, 0.014), 600, 4, 1, 5e9),
-    CoolingRound((0.014, 0.01, 0.007), 1500, 5, 0, 1e10),
-    CoolingRound((0.01, 0.007, 0.005), 4000, 7, 0, MOST_JOINT_STEPS),
+    CoolingRound((0.3, 0.15), 60, 2, 1, 0, 20),
+    CoolingRound((0.09, 0.055), 200, 3, 1, 2e9, 40),
+    CoolingRound((0.035, 0.022, 0.014), 600, 4, 1, 5e9, 70),
+    CoolingRound((0.014, 0.01, 0.007), 1500, 5, 0, 1e10, 120),
+    CoolingRound((0.01, 0.007, 0.005), 4000, 7, 0, MOST_JOINT_STEPS, 200),
     CoolingRound((0.007, 0.005, 0.003), 12000, 10),
 )
 # The shares of the levels settle slowly, so these prices are warmed up and cooled again.

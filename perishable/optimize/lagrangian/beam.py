@@ -9,11 +9,11 @@ from perishable.model.plan import Plan
 from perishable.model.scenario import Scenario
 from perishable.model.stock import opening_stock
 from perishable.optimize.cost_table import LOST_SALE, OUTDATE, UNIT
+from perishable.optimize.daily_ascent import price_range
 from perishable.optimize.hashing import new_table
 from perishable.optimize.lagrangian import tuning
 from perishable.optimize.lagrangian.beam_day import Branches, Mornings, Roots, Workspace, plan_day
 from perishable.optimize.lagrangian.cost_to_go import Guide
-from perishable.optimize.lagrangian.level_prices import price_range
 from perishable.optimize.lagrangian.moves import Rules, trace_purchases
 from perishable.optimize.lagrangian.paths import check
 from perishable.optimize.lagrangian.shelves import ShelfGrid
@@ -75,9 +75,11 @@ def _rules(
     day, age = np.ogrid[: scenario.periods, : guide.tariff.unit.shape[2]]
     if quantity is not None:
         dearest = guide.shelves.costs[:-1, [UNIT, OUTDATE, LOST_SALE]].sum(axis=1).max()
-        offsets = np.array([-dearest, *(price_range(guide.shelves) * tuning.OFFSETS), dearest])
+        offsets = np.array(
+            [-dearest, *(price_range(guide.shelves.costs) * tuning.OFFSETS), dearest]
+        )
     if quantity:
-        daily = price_range(guide.shelves) * scenario.demand.mean()
+        daily = price_range(guide.shelves.costs) * scenario.demand.mean()
         misfit = tuning.MISFIT * daily * tuning.MISFIT_FALLS ** np.arange(len(levels) - 2, -2, -1)
         misfit[-1] = np.inf
     return Rules(

@@ -5,14 +5,13 @@ Where Q is held they need not, and the bound is for that Q.
 """
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from perishable.compiled import Floats
 from perishable.model.scenario import Scenario
-from perishable.optimize.cost_table import HOLDING, LOST_SALE, ORDER, OUTDATE, UNIT
+from perishable.optimize.cost_table import ORDER, UNIT
+from perishable.optimize.daily_ascent import DailyAscent, price_range
 from perishable.optimize.lagrangian.paths import Paths, Tariff
 from perishable.optimize.lagrangian.shelves import ShelfGrid, cheapest_disposal
-from perishable.optimize.lagrangian.tuning import FADING, LEAST_SQUARE, MOMENTUM, SPANS
 
 
 class LevelPrices:
@@ -24,12 +23,11 @@ class LevelPrices:
         # Any lower, and a retailer would gain without end by ordering units to throw away.
         self.floor = -self.costs[UNIT] - cheapest_disposal(shelves, 1)[:, 0]
         self.no_charge = np.zeros((len(scenario.retailers), scenario.periods, 1))
-        self.money = price_range(shelves)
+        self.money = price_range(shelves.costs)
         self.held = scenario.warehouse.order_quantity
         self.daily = np.zeros(scenario.periods)
         self.quantity = float(scenario.demand.sum(axis=0).mean())
-        self.direction = np.zeros(scenario.periods)
-        self.square: Floats | None = None  # the running mean square of the slope, by span and day
+        self.ascent = DailyAscent(scenario.periods)
 
     def quote(self) -> tuple[Tariff, float]:
         """The prices for the retailers, and the part of the bound that lies outside their paths."""
@@ -40,34 +38,16 @@ class LevelPrices:
         return prices, self.costs[ORDER] * len(self.daily) - (self.held or 0) * self.daily.sum()
 
     def move(self, paths: Paths, step: float) -> None:
-        """A subgradient step with momentum, as large over weeks as over days.
-
-        The best prices move like a random walk, which a plain step would build far too slowly.
-        Each day's step is scaled by its own recent slopes, so that a small shortage that persists
-        soon raises that day's price.
-        """
         ordered = (paths.shipped[:, :, 0] + paths.ballast[:, self.life - 1 : -2]).sum(axis=0)
         # At the floor a surplus is thrown away for nothing, so only an excess counts there.
         least = np.where(self.daily <= self.floor, 0, -np.inf)
         quantity = _shift_to_zero_sum(ordered, least) if self.held is None else self.held
         self.quantity += 0.05 * (quantity - self.quantity)
-        excess = np.maximum(ordered - quantity, least)
-        smooth = np.array([uniform_filter1d(uniform_filter1d(excess, n), n) for n in SPANS])
-        square = smooth**2 + LEAST_SQUARE * (smooth**2).mean(axis=1, keepdims=True)
-        self.square = square if self.square is None else square + FADING * (self.square - square)
-        slope = (smooth / np.sqrt(self.square + 1e-9)).mean(axis=0)
-        self.direction = slope + MOMENTUM * (self.direction - slope)
-        wanted = self.daily + step * self.money * self.direction
+        self.ascent.turn(np.maximum(ordered - quantity, least))
+        wanted = self.daily + step * self.money * self.ascent.direction
         if self.held is None:
             wanted -= _shift_to_zero_sum(wanted, self.floor)
         self.daily = np.maximum(wanted, self.floor)
-
-
-def price_range(shelves: ShelfGrid) -> float:
-    """From a wasted unit to a lost sale, unless one is so dear that plans simply avoid it."""
-    costs = shelves.costs[:-1].mean(axis=0)
-    wasted = shelves.costs[-1, UNIT] + costs[UNIT] + costs[HOLDING] + costs[OUTDATE]
-    return float(min(wasted + costs[LOST_SALE], 5 * min(wasted, costs[LOST_SALE])))
 
 
 def _shift_to_zero_sum(values: Floats, least: Floats) -> float:

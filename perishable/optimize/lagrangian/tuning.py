@@ -51,9 +51,6 @@ PASSES_PER_REPORT = 20  # each report is a milestone of the result
 # Prices.
 AVERAGING = 0.5  # of the way to equal min-marginals: going all the way stalls at a lower bound
 MOMENTUM = 0.7  # the share of the last direction in the next: it damps zigzags
-FADING = 0.9  # the same, for the mean square of a slope
-LEAST_SQUARE = 0.01  # of the mean over the days: a slope of next to nothing makes no full step
-SPANS = (1, 3, 9, 27, 81)  # days over which the level prices move together
 
 # The beam under level.
 STRIDE = 0.5  # between the first values of Q, in standard errors of the mean daily demand
