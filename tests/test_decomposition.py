@@ -10,7 +10,7 @@ from enumeration import COSTS, optimum, random_scenario
 
 from perishable import Plan, RuleError, Scenario, base_case, replay, solve
 from perishable.model.stock import REVIEWS
-from perishable.optimize.decomposition import estimate_size, joint, run
+from perishable.optimize.decomposition import estimate_size, joint, run, tuning
 from perishable.optimize.decomposition.beam import JointBeam
 from perishable.optimize.decomposition.bounds import first_dead_end
 from perishable.optimize.decomposition.graph import ANY_ORDER, build_graph, level_ranges
@@ -23,7 +23,6 @@ from perishable.optimize.decomposition.quantity_prices import (
     starting_prices,
     tune_quantity_prices,
 )
-from perishable.optimize.decomposition.tuning import ROUNDS
 from perishable.optimize.search import Search, SolveOptions
 
 
@@ -149,10 +148,13 @@ def test_few_retailers_with_large_demand_are_solved(retailers):
     assert solve(scenario, method="decomposition", gap=0).status == "optimal"
 
 
-def test_the_beam_bridges_days_whose_costs_to_go_were_not_kept(monkeypatch):
+@pytest.mark.parametrize("widths", [(300, 2500, 20_000), (3, 2500)])
+def test_the_beam_bridges_days_whose_costs_to_go_were_not_kept(monkeypatch, widths):
+    """A beam of three loses the way, and has those days worked out again."""
     scenario = base_case(periods=30, demand={"retailers": 3})
     all_kept = solve(scenario, method="decomposition", gap=0)
-    monkeypatch.setattr(joint, "KEPT_STATES", 4e4)  # of about 3e5
+    monkeypatch.setattr(joint, "KEPT_STATES", 2e4)  # of about 1e5
+    monkeypatch.setattr(tuning, "WIDTHS_WITH_VALUES", widths)
     bridged = solve(scenario, method="decomposition", gap=0)
     assert (bridged.status, bridged.total_cost) == ("optimal", all_kept.total_cost)
 
@@ -293,9 +295,12 @@ def test_settled_prices_give_a_better_plan_to_many_retailers_with_dear_orders():
     graph = build_graph(scenario, ranges)
     daily = tune_linear_prices(graph, 200, np.zeros(40), np.geomspace(10, 0.1, 200), never).daily
     planner, prices = Planner(search, ranges, graph, 200, Findings()), starting_prices(graph, daily)
-    planner.plan(prices, 25.0, ROUNDS[1])
+    planner.plan(prices, 25.0, tuning.ROUNDS[1])
     plain = planner.found.cost
-    assert min(map(planner.offer, planner.settled_orders(prices, 25.0, ROUNDS[1]))) < 0.99 * plain
+    assert (
+        min(map(planner.offer, planner.settled_orders(prices, 25.0, tuning.ROUNDS[1])))
+        < 0.99 * plain
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -1,5 +1,7 @@
 """Plans for one Q, by beam search over the stock of all retailers together."""
 
+from concurrent.futures import Executor
+
 import numpy as np
 
 from perishable.compiled import Floats, Units, kernel
@@ -71,31 +73,43 @@ class JointBeam:
             day = max(0, day - retreats * stretch)
         return self._trace_back()
 
-    def follow(self, programme: JointProgramme, bound: float) -> Units | None:
+    def follow(self, programme: JointProgramme, bound: float, pool: Executor) -> Units | None:
         """Walk from one day whose costs to go were kept to the next, and choose by those.
 
-        The best state's total should still be the programme's ``bound``. If not, walk again wider.
+        The best state's total should still be the programme's ``bound``. If not, walk again with
+        the costs to go of each day between, or else wider.
         """
-        misses = 0  # a relaxation's bound may be out of reach at any width
-        for end in programme.kept_days:
-            start = len(self._steps)
-            for width in tuning.WIDTHS_WITH_VALUES:
-                if not (arrived := self._walk(start, end, width)):
-                    continue
-                nodes, regrets, *_ = self._mornings[end]
-                totals = regrets - self.guide.to_go[nodes].sum(axis=1)
-                totals += programme.cost_to_go(end, nodes)
-                if totals.min() <= bound * (1 + 1e-7) or misses >= tuning.MOST_MISSES:
-                    break
-            else:
-                misses += 1
-            if not arrived:
+        ends, (narrow, *wider) = list(programme.kept_days), tuning.WIDTHS_WITH_VALUES
+        misses = 0
+        while ends and not self.stop():
+            start, end, target = len(self._steps), ends[0], bound * (1 + 1e-7)
+            totals = self._totals(programme, start, end, narrow)
+            if totals.min() > target and (
+                between := programme.keep_between(start, end, pool, self.stop)
+            ):
+                del self._steps[start:]
+                ends[:0] = between
+                continue
+            for width in wider:  # in vain, if a relaxation's bound is out of reach
+                if totals.min() == np.inf or (
+                    totals.min() > target and misses < tuning.MOST_MISSES
+                ):
+                    totals = self._totals(programme, start, end, width)
+            misses, bound = misses + (totals.min() > target), totals.min()
+            if bound == np.inf:
                 return None
-            bound, kept = totals.min(), totals.argsort(kind="stable")[: tuning.KEPT_WITH_VALUES]
-            parents, orders = self._steps[-1]
+            kept = totals.argsort(kind="stable")[: tuning.KEPT_WITH_VALUES]
             self._mornings[end] = self._mornings[end].only(kept)
-            self._steps[-1] = parents[kept], orders[kept]
-        return self._trace_back()
+            self._steps[-1] = self._steps[-1][0][kept], self._steps[-1][1][kept]
+            del ends[0]
+        return None if ends else self._trace_back()
+
+    def _totals(self, programme: JointProgramme, start: int, end: int, width: int) -> Floats:
+        """The cost so far plus the programme's cost to go, of each state that a walk reaches."""
+        if not self._walk(start, end, width):
+            return np.array([np.inf])
+        nodes, regrets, *_ = self._mornings[end]
+        return regrets - self.guide.to_go[nodes].sum(axis=1) + programme.cost_to_go(end, nodes)
 
     def _walk(self, start: int, end: int, width: int) -> bool:
         """Go from one morning that was reached to a later one. False at a dead end or a stop."""

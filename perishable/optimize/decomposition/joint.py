@@ -91,21 +91,42 @@ class JointProgramme:
         graph, days = self.graph, range(self.days)
         so_far = cost_so_far(graph, prices)
         splits = [cheapest_splits(graph, prices, day, self.quantity)[0] for day in days]
+        for day, values in self._work_back(0, self.days, pool, stop):
+            if day == 0 or day in self.kept_days:
+                bound = sum(splits[:day]) + self._least_total(day, values, so_far)
+                if bound < np.inf:
+                    self._keep(day, values, 0.0)
+                yield bound
+
+    def keep_between(
+        self, start: int, end: int, pool: Executor, stop: Callable[[], bool]
+    ) -> list[int]:
+        """Work out and keep the days between two kept mornings, if they fit, and list them."""
+        self._kept = {day: kept for day, kept in self._kept.items() if day >= end}
+        if self._states[0, start + 1 : end].sum() <= KEPT_STATES / 2:
+            for day, values in self._work_back(start + 1, end, pool, stop):
+                self._keep(day, values, self._kept[end][0])
+        return sorted(day for day in self._kept if day < end)
+
+    def _keep(self, day: int, values: Floats, extra: float) -> None:
+        """The differences from the least are small enough for 32 bits."""
+        least, kept = values.min(), np.empty(len(values), np.float32)
+        self._kept[day] = float(least) + extra, np.subtract(values, least, out=kept)
+
+    def _work_back(
+        self, start: int, end: int, pool: Executor, stop: Callable[[], bool]
+    ) -> Iterator[tuple[int, Floats]]:
+        """Each day's costs to go, less the least of those kept for ``end``."""
         # The same arrays serve all days, as fresh memory would take half as long again.
         tomorrow, today, spare = (np.zeros(self._states[0].max(), self.dtype) for _ in range(3))
+        tomorrow[: self._states[0, end]] = self._kept[end][1]
         rooms = [self._new_room() for _ in range(2)]
-        for day in reversed(days):
+        for day in reversed(range(start, end)):
             if stop():
                 return
             self._step_back(day, tomorrow, (spare, today), rooms, pool)
-            values, tomorrow, today = today[: self._states[0, day]], today, tomorrow
-            if day == 0 or day in self.kept_days:
-                bound = sum(splits[:day]) + self._least_total(day, values, so_far)
-                if bound < np.inf:  # the differences are small enough for 32 bits
-                    least = values.min()
-                    kept = np.subtract(values, least, out=np.empty(len(values), np.float32))
-                    self._kept[day] = least, kept
-                yield bound
+            yield day, today[: self._states[0, day]]
+            tomorrow, today = today, tomorrow
 
     def cost_to_go(self, day: int, nodes: Nodes) -> Floats:
         """After ``bounds``, for these joint states on the morning of one of the ``kept_days``."""

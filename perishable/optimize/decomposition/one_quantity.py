@@ -38,12 +38,11 @@ class OneQuantity:
         return self._programmes[0].steps if self._programmes else np.inf
 
     def joint_is_due(self, steps: float) -> bool:
-        """It may take more than these steps where the gap is too wide for prices to close."""
+        """It may take more than these steps if the gap is wide, or the beams have found no plan."""
         wide = self.bounds.values[self.quantity] < (1 - tuning.SCOUTING_GAP) * self.bounds.to_beat
-        wide |= self.planner.found.cost == np.inf and steps > 0
-        return self.joint_steps <= max(steps, tuning.CHEAP_JOINT_STEPS) * (
-            tuning.IMPATIENCE if wide else 1
-        )
+        stuck = steps > 0 and self.planner.found.cost == np.inf
+        due = max(steps, tuning.CHEAP_JOINT_STEPS)
+        return self.joint_steps <= (tuning.IMPATIENCE * due if wide or stuck else due)
 
     def rounds(self) -> Iterator[None]:
         """Cool the prices and widen the beam, until the joint programme is worth its steps."""
@@ -58,6 +57,8 @@ class OneQuantity:
             if self.planner.free and effort.joint_steps == tuning.MOST_JOINT_STEPS:
                 self._polish()
                 yield
+            if self._programmes and effort.settling > tuning.SETTLING_BEFORE_JOINT:
+                effort = effort._replace(settling=0)
             self._cool_and_plan(gap_a_day, effort)
             yield
 
@@ -88,7 +89,7 @@ class OneQuantity:
                 return
         if self._stop():
             return
-        self.planner.follow(programme, prices, bound)
+        self.planner.follow(programme, prices, bound, self.pool)
         del programme  # the next needs its memory
         if self._worth_more() and self.joint_is_due(tuning.MODEST_JOINT_STEPS):
             self.close_gap()
@@ -102,7 +103,7 @@ class OneQuantity:
         for programme in self._joint_programmes([[level] for level in levels])[:1]:
             bounds = list(programme.bounds(prices, self.pool, self._stop))
             if not self._stop() and bounds[-1] < np.inf:
-                self.planner.follow(programme, prices, bounds[-1])
+                self.planner.follow(programme, prices, bounds[-1], self.pool)
 
     def _stop(self) -> bool:
         return self.bounds.search.must_stop
@@ -126,15 +127,15 @@ class OneQuantity:
         """Those that fit, from the fastest relaxation to the exact one, each far slower."""
         if len(ranges) > tuning.MOST_JOINT_RETAILERS:
             return []
-        whole = self.graph if ranges is self.planner.ranges else self.planner.graph_for(ranges)
-        graphs = [whole, self.planner.graph_for(ranges, most_arcs=0)]
+        graphs = [self.planner.graph_for(ranges) if self.planner.free else self.graph]
+        if len(ranges) <= tuning.MOST_THINNED_RETAILERS:
+            graphs.append(self.planner.graph_for(ranges, most_arcs=0))
         useful: list[JointProgramme] = []
         for graph in filter(JointProgramme.may_fit, filter(None, graphs)):
             small = self.bounds.money.whole and exact_in_32_bits(graph, self.bounds.to_beat)
+            dtype = np.float32 if small else np.float64
             for pooled in (False, True):
-                each = JointProgramme(
-                    graph, self.quantity, pooled, np.float32 if small else np.float64
-                )
+                each = JointProgramme(graph, self.quantity, pooled, dtype)
                 if each.steps <= (useful[0].steps / 2 if useful else tuning.MOST_JOINT_STEPS):
                     useful.insert(0, each)
         return useful

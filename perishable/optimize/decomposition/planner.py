@@ -1,6 +1,7 @@
 """From prices to plans for one Q, with a local search over any free reorder levels."""
 
 import random
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
@@ -104,10 +105,12 @@ class Planner:
             if n in ends
         ]
 
-    def follow(self, programme: JointProgramme, prices: Floats, bound: float) -> None:
+    def follow(
+        self, programme: JointProgramme, prices: Floats, bound: float, pool: Executor
+    ) -> None:
         """Run a beam that is led by the joint programme's costs to go."""
         beam = JointBeam(self.search, programme.graph, prices, self.quantity, 1)
-        if (orders := beam.follow(programme, bound)) is not None:
+        if (orders := beam.follow(programme, bound, pool)) is not None:
             self.found.joint_plan = level_plan(self.scenario, orders)
             self.offer(orders)
 

@@ -40,6 +40,7 @@ DAMPING = 0.6  # of the way to a new price: going all the way oscillates
 SETTLING_TEMPERATURES = (0.6, 0.2)  # the first and the last, as shares of the gap per day
 SETTLING_BEAMS = (0.55, 0.7, 0.85, 1.0)  # a beam runs after these shares of the sweeps
 MOST_SETTLING_STEPS = 2e10
+SETTLING_BEFORE_JOINT = 40  # more sweeps are wasted where the joint programme will find the plan
 BEHIND = 0.35  # of the gap: a Q whose best plan is dearer by more gets no more beams
 
 # The beam. Prices misjudge the total stock most of all. So states are banded by it, and this share
@@ -56,12 +57,13 @@ MOST_BEAM_STEPS = 1e11
 MOST_BEAM_CELLS = (
     1.2e7  # in the knapsacks of one day's states, and in the way back through all days
 )
-MOST_MISSES = 3  # of the programme's bound, after which a beam that follows it stays narrow
+MOST_MISSES = 4  # of a programme's bound, after which a beam that follows it stays narrow
 KEPT_WITH_VALUES = 64  # exact costs to go need one state, and pooled ones a few to fall back on
 WIDTHS_WITH_VALUES = (300, 2500, 20_000)
 
 # The joint programme.
 MOST_JOINT_RETAILERS = 12
+MOST_THINNED_RETAILERS = 6  # with more, even the thinnest graphs have too many states together
 JOINT_BYTES = 4.5e8  # some 30 million states a day, in 32 bits
 KEPT_STATES = 5e7  # to find the plan with; if all days' are more, the beam bridges the days between
 SHORTEST_STRAIGHT = 5  # orders along a line of costs: for fewer, a sliding minimum does not pay
@@ -70,7 +72,7 @@ JOINT_STEPS_A_DAY = 2e6  # the time that Python takes around the kernels
 CHEAP_JOINT_STEPS = 1e9  # less than prices per quantity would take
 MODEST_JOINT_STEPS = 1e10  # a few seconds: worth it for any Q that is still open
 MOST_JOINT_STEPS = 2e11
-IMPATIENCE = 5  # times as many steps are due while the gap of a Q is wider than SCOUTING_GAP
+IMPATIENCE = 5  # times as many steps are due where prices are unlikely to settle a Q
 
 # Free reorder levels.
 LEVEL_TEMPERATURES = (0.15, 0.075)  # refit the prices to one set of levels, before its beam
