@@ -32,6 +32,12 @@ LARGE_LEVEL = {
     "demand": {"mean": 300, "retailers": 24},
     "retailers": {"reorder_level": "auto"},
 }
+RARE_SHIPMENTS = {
+    "periods": 60,
+    "shelf_life": 9,
+    "demand": {"mean": 7},
+    "retailers": {"order_cost": 110, "lost_sale_cost": 130},
+}
 DEAR_LOST_SALES = {"reorder_level": "auto", "lost_sale_cost": 150}
 
 
@@ -76,32 +82,76 @@ def test_bounds_and_plans_against_enumeration(ordering, seed):
     best, search = optimum(scenario), new_search(scenario)
     relaxation = LagrangianDual(search, levels_of(scenario))
     for memory in (1, 2, 4):
-        relaxation.climb(Effort(15, 0.3, 0.01, 0, memory, ahead=memory == 4), lambda bound: None)
+        relaxation.climb(Effort(15, 0.3, 0.01, 0, memory), lambda bound: None)
     relaxation.plan(Effort(0, 0, 0, width=16, quantities=4))
     assert max(relaxation.bound, simple_bound(scenario)) <= best + 1e-6
     assert min(search.cost, replay(scenario, greedy_plan(scenario)).total_cost) >= best - 1e-6
 
 
-@pytest.mark.parametrize("seed", range(100, 130))
+def waiting_scenario(seed):
+    """Long enough, and with so few shipments, that the warehouse's waits may end by waste."""
+    draw = np.random.default_rng(seed)
+    ages = int(draw.integers(3, 5))
+    demand = draw.integers(1, 3, (1, ages + 2)) * (draw.random((1, ages + 2)) < 0.3)
+    return Scenario(
+        ordering="flexible",
+        review=("required", "padded")[seed % 2],
+        shelf_life=ages + 1,
+        min_remaining_life=1,
+        demand={"values": demand},
+        retailers={"reorder_level": 0, "order_cost": 10, "lost_sale_cost": 100, "outdate_cost": 30},
+        warehouse={
+            "reorder_level": int(draw.integers(1, 3)),
+            "outdate_cost": int(draw.choice([1, 15])),
+            "opening_stock": {int(draw.integers(1, ages)): int(seed % 3 == 0)},
+        },
+    )
+
+
+@pytest.mark.parametrize("seed", range(100, 160))
 def test_any_multipliers_give_a_valid_bound(seed):
     """Validity must not lean on the climb, so try prices high enough to pay for waste."""
-    scenario, draw = random_scenario(seed, "flexible"), np.random.default_rng(seed)
-    best, levels = optimum(scenario), levels_of(scenario)
+    scenario = random_scenario(seed, "flexible") if seed < 130 else waiting_scenario(seed)
+    best, levels, draw = optimum(scenario), levels_of(scenario), np.random.default_rng(seed)
     shelves = build_shelves(scenario, levels)
-    for memory in (1, 2, 3):
-        prices = FlexiblePrices(
-            scenario,
-            shelves,
-            levels[-1],
-            OrderPatterns(scenario, levels[-1], memory, memory, ahead=seed % 3 > 0),
-        )
+    for memory, reach in [(1, 1), (1, 2), (1, 4), (3, 4)]:
+        patterns = OrderPatterns(scenario, levels[-1], memory, reach, ahead=seed % 4 > 0)
+        prices = FlexiblePrices(scenario, shelves, levels[-1], patterns)
         for scale in (0.1, 1, 30):
             noise = draw.normal(0, scale, prices.agreement.shape)
             prices.agreement = noise - noise.mean(axis=0)
-            prices.carry = draw.exponential(scale, prices.carry.shape) * (1 - prices.patterns.buys)
-            prices.release = draw.exponential(scale, prices.carry.shape) * prices.patterns.ends_wait
+            prices.carry = draw.exponential(scale, prices.carry.shape)
+            prices.release = draw.exponential(scale, prices.carry.shape) * patterns.ends_wait
             prices.opening_price = draw.normal(0, scale, prices.opening_price.shape)
             assert bound_at(scenario, shelves, prices) <= best + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_waits_that_end_by_waste_against_enumeration(seed):
+    """The climb comes close enough to these optima that an overcharge would show."""
+    scenario = waiting_scenario(seed)
+    relaxation = LagrangianDual(new_search(scenario), levels_of(scenario))
+    for memory in (1, 3):
+        relaxation.climb(Effort(100, 0.3, 0.01, 0, memory), lambda bound: None)
+    best = optimum(scenario)
+    assert 0.8 * best <= relaxation.bound <= best + 1e-6
+
+
+def test_an_idle_purchase_is_found_and_proved():
+    """One unit of day 1's purchase expires on day 4, and so lets the warehouse order on day 5."""
+    scenario = Scenario(
+        ordering="flexible",
+        review="padded",
+        shelf_life=5,
+        min_remaining_life=1,
+        demand={"values": [[2, 0, 0, 0, 3, 1, 1]]},
+        retailers={"reorder_level": 0, "order_cost": 60, "lost_sale_cost": 100},
+        warehouse={"reorder_level": 3, "order_cost": 20, "outdate_cost": 15},
+    )
+    search = solved(scenario, gap=0.01)
+    assert search.best.wasted[-1, :4].tolist() == [0, 0, 0, 1]
+    assert search.bound - 1e-6 <= optimum(scenario) == search.cost
+    assert search.gap <= 0.01
 
 
 def test_level_prices_stay_where_the_bound_covers_every_quantity():
@@ -208,6 +258,7 @@ def test_opening_stock_that_older_deliveries_overtake():
         (LARGE_LEVEL, 0.01),
         (LARGE_LEVEL | {"review": "optional", "retailers": DEAR_LOST_SALES}, 0.01),
         ({"shelf_life": 12, "periods": 60, "warehouse": {"order_cost": 500}}, 0.01),
+        (RARE_SHIPMENTS, 0.01),
         ({"demand": {"mean": [1, 1, 2, 2, 3]}, "retailers": {"reorder_level": "auto"}}, 0.01),
         ({"ordering": "level", "periods": 40, "demand": {"retailers": 150}}, 0.01),
     ],
@@ -219,6 +270,7 @@ def test_opening_stock_that_older_deliveries_overtake():
         "large-level",
         "optional-level",
         "dear-warehouse-order",
+        "rare-shipments",
         "small-demand",
         "many-retailers",
     ],

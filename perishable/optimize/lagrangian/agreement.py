@@ -31,8 +31,8 @@ def average_marginals(search: Search, shelves: ShelfGrid, tariff: Tariff, values
     return _sweep(search, shelves, tariff, values, average)
 
 
-def ruled_out(search: Search, shelves: ShelfGrid, tariff: Tariff, values: Floats) -> np.ndarray:
-    """Settle each day in turn on the pattern that is cheapest for all, and mark the others.
+def settle_days(search: Search, shelves: ShelfGrid, tariff: Tariff, values: Floats) -> Units:
+    """Settle each day in turn on the pattern that is cheapest for all, and return those patterns.
 
     Unlike in a beam, the retailers' earlier orders stay open until the last day is settled.
     """
@@ -41,7 +41,7 @@ def ruled_out(search: Search, shelves: ShelfGrid, tariff: Tariff, values: Floats
         totals = marginals.sum(axis=0)
         return np.where(np.arange(len(totals)) == totals.argmin(), 0, np.inf)
 
-    return np.isinf(_sweep(search, shelves, tariff, values, settle))
+    return _sweep(search, shelves, tariff, values, settle)[0].argmin(axis=1)
 
 
 def _sweep(
@@ -81,44 +81,42 @@ def _min_marginals(top: Units, values: Floats, day: int, reached: Floats) -> Flo
 def _reach_tomorrow(
     shelves: ShelfGrid, tariff: Tariff, graph: DayGraph, day: int, reached: Floats, charges: Floats
 ) -> Floats:
-    tomorrow, ordered = np.full(reached.shape, np.inf), np.empty(shelves.width)
-    prices = np.zeros(tariff.unit.shape[2] + 1)
-    for i in range(len(reached)):
+    count, width, patterns = reached.shape
+    tomorrow, follows = np.full(reached.shape, np.inf), tariff.follows.astype(np.uint32)
+    ordered, evening = np.empty((width, patterns)), np.empty(patterns)
+    prices = np.zeros((tariff.unit.shape[2] + 1, patterns))
+    for pattern in range(patterns):
+        day_graph.least_prices(tariff.unit[day, pattern], prices[:, pattern])
+    for i in range(count):
         sizes = day_graph.lay_out_day(shelves, tariff.unsold, i, day, graph)
-        for pattern in range(len(tariff.follows)):
-            day_graph.least_prices(tariff.unit[day, pattern], prices)
-            morning = reached[i, :, pattern]
-            order_cost = shelves.costs[i, ORDER] - tariff.rebate[day, pattern]
-            _order(graph, sizes, prices, order_cost, morning, ordered)
-            for at in range(sizes[0]):
-                state = graph.states[at]
-                cost = min(morning[at] + state.skip, ordered[at]) + state.evening
-                cost += charges[i, pattern]
-                if cost < np.inf:
-                    row = state.tomorrow - shelves.top[i, day + 1]
-                    for buys in range(2):
-                        after = tariff.follows[pattern, buys]
-                        tomorrow[i, row, after] = min(tomorrow[i, row, after], cost)
+        _order(graph, sizes, prices, reached[i], ordered)
+        order_cost = shelves.costs[i, ORDER]
+        for at in range(sizes[0]):
+            state = graph.states[at]
+            row, skip = state.tomorrow - shelves.top[i, day + 1], state.skip
+            for pattern in range(patterns):
+                cost = ordered[at, pattern] + (order_cost - tariff.rebate[day, pattern])
+                cost = min(reached[i, at, pattern] + skip, cost)
+                evening[pattern] = cost + state.evening + charges[i, pattern]
+            for pattern in range(patterns):
+                if evening[pattern] < np.inf:
+                    for choice in range(3):
+                        after = follows[pattern, choice]
+                        tomorrow[i, row, after] = min(tomorrow[i, row, after], evening[pattern])
     return tomorrow
 
 
 @inner_kernel
 def _order(
-    graph: DayGraph,
-    sizes: tuple[int, int],
-    prices: Floats,
-    order_cost: float,
-    morning: Floats,
-    ordered: Floats,
+    graph: DayGraph, sizes: tuple[int, int], prices: Floats, morning: Floats, ordered: Floats
 ) -> None:
-    """Fill ``ordered`` with the least cost of coming to each state by an order."""
-    for at in range(sizes[0]):
-        ordered[at] = np.inf
+    """Fill ``ordered`` with the least cost of coming to each state by an order, but for its k."""
+    ordered[: sizes[0]] = np.inf
     for at in range(sizes[0]):
         enters = graph.states[at].enters
         if enters != NONE:
-            ordered[enters] = min(ordered[enters], morning[at] + order_cost)
+            for pattern in range(ordered.shape[1]):
+                ordered[enters, pattern] = min(ordered[enters, pattern], morning[at, pattern])
     for number in range(sizes[1] - 1, -1, -1):
         arc = graph.arcs[number]
-        cost = ordered[arc.tail] + (arc.cost + arc.units * prices[arc.oldest])
-        ordered[arc.head] = cost if cost < ordered[arc.head] else ordered[arc.head]
+        day_graph.relax(arc, prices, ordered, arc.tail, arc.head)

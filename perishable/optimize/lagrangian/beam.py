@@ -8,7 +8,7 @@ from perishable.compiled import Units
 from perishable.model.plan import Plan
 from perishable.model.scenario import Scenario
 from perishable.model.stock import opening_stock
-from perishable.optimize.cost_table import LOST_SALE, OUTDATE, UNIT
+from perishable.optimize.cost_table import LOST_SALE, ORDER, OUTDATE, UNIT
 from perishable.optimize.daily_ascent import price_range
 from perishable.optimize.hashing import new_table
 from perishable.optimize.lagrangian import tuning
@@ -16,6 +16,7 @@ from perishable.optimize.lagrangian.beam_day import Branches, Mornings, Roots, W
 from perishable.optimize.lagrangian.cost_to_go import Guide
 from perishable.optimize.lagrangian.moves import Rules, trace_purchases
 from perishable.optimize.lagrangian.paths import check
+from perishable.optimize.lagrangian.patterns import OrderPatterns
 from perishable.optimize.lagrangian.shelves import ShelfGrid
 from perishable.optimize.lagrangian.tuning import Effort
 from perishable.optimize.search import Search
@@ -27,11 +28,22 @@ def beam_search(
     reorder_levels: Sequence[int],
     quantity: int | None,
     effort: Effort,
+    settled: OrderPatterns | None = None,
+    held: Units | None = None,
 ) -> Plan | None:
-    """The best plan found, or None if under ``level`` every plan met a day with no order."""
+    """The best plan found, or None if under ``level`` every plan met a day with no order.
+
+    It keeps to the warehouse's ``settled`` days where it can, and to the ``held`` orders.
+    """
     scenario, (shelves, tariff, _) = search.scenario, guide
     count, ages = len(scenario.retailers), tariff.unit.shape[2]
     rules = _rules(scenario, guide, reorder_levels, quantity, effort)
+    if held is not None:
+        rules.held[:] = held
+    if settled:
+        penalty = tuning.STRAYING * shelves.costs[:, ORDER].max()
+        rules.straying[:-1] = penalty * (settled.buys != np.arange(2))
+        rules.idle[:] = settled.idle[:, 0]
     width = effort.width
     work = _workspace(guide, rules, width)
     depot = np.append(opening_stock(scenario.warehouse)[:ages], ages)
@@ -85,6 +97,9 @@ def _rules(
     return Rules(
         reorder_levels=np.array(levels),
         may_stay_empty=quantity is None and scenario.review == "optional",
+        straying=np.zeros((scenario.periods + 1, 2)),
+        idle=_units(scenario.periods),
+        held=np.full(scenario.demand.shape, -1),
         quantity=-1 if quantity is None else quantity,
         spent=warehouse.unit_cost * (age <= day) + warehouse.holding_cost * np.minimum(age, day),
         offsets=offsets,

@@ -30,7 +30,7 @@ class Roots(NamedTuple):
     position: Units  # [root, retailer]
     until: Units  # [root, retailer]: up to which morning its best order lasts at the day's price
     key: Units  # [root, retailer]: a hash of the shelf
-    last_to_order: Units  # under level, the retailer that must take the rest of Q
+    last_to_order: Units  # the last retailer that may. Under level it takes the rest of Q
     rest_cost: Floats  # [root, i, offset]: the cost-to-go of retailers i and on, at that price
     rest_units: Units  # and what they would order
 
@@ -95,20 +95,22 @@ def _review_warehouse(
         plan, buys = root // 2, root % 2
         depot = kept.state[count, :-1]
         _copy(today.depot[plan], depot)
-        if moves.review(rules, depot, buys) < 0:
+        if moves.review(rules, day, depot, buys) < 0:
             continue
         pattern = roots.pattern[root] = guide.tariff.follows[today.pattern[plan], buys]
         kept.root[count], kept.state[count, -1], roots.last_to_order[root] = root, pattern, -1
         kept.locked[count] = 0
-        kept.cost[count, 0] = kept.cost[count, 1] = (
-            today.cost[plan] + buys * guide.shelves.costs[-1, ORDER]
-        )
+        cost = today.cost[plan] + buys * guide.shelves.costs[-1, ORDER] + rules.straying[day, buys]
+        for tomorrow in range(2):
+            kept.cost[count, tomorrow] = cost + rules.straying[day + 1, tomorrow]
         for i in range(today.stock.shape[1] - 1, -1, -1):
             stock = today.stock[plan, i]
             level = rules.reorder_levels[i]
             value, position, _, key = cost_to_go.of_shelf(guide, i, day, stock, level, pattern)
             roots.position[root, i], roots.key[root, i] = position, key
             kept.state[count, -1] ^= key
+            if must_order(stock, level) and rules.held[i, day]:
+                roots.last_to_order[root] = max(roots.last_to_order[root], i)
             if rules.quantity < 0:
                 value += roots.rest_cost[root, i + 1, 0]
                 roots.rest_cost[root, i, 0] = value - guide.tariff.pattern[i, day, pattern]
@@ -128,7 +130,6 @@ def _add_to_rest(
     level, pattern = rules.reorder_levels[i], roots.pattern[root]
     work.orders[0], choices = 0, 1
     if must_order(stock, level):
-        roots.last_to_order[root] = max(roots.last_to_order[root], i)
         shelf = roots.position[root, i], stock.sum(), level
         choices = moves.list_orders(guide.shelves, i, day, depot, shelf, work.orders)
     price = guide.tariff.unit[day, 0, 0] - rules.spent[day, 0]
@@ -186,9 +187,13 @@ def _list_choices(
     """Fill ``work.orders`` with what retailer i may order in a branch, and return how many."""
     roots, orders = work.roots, work.orders
     root, depot = work.kept.root[row], work.kept.state[row, :-1]
-    orders[0] = depot[0] if i == roots.last_to_order[root] else 0
-    if i == roots.last_to_order[root] or not must_order(stock, rules.reorder_levels[i]):
+    takes_rest = rules.quantity >= 0 and i == roots.last_to_order[root]
+    orders[0] = depot[0] if takes_rest else 0
+    if takes_rest or not must_order(stock, rules.reorder_levels[i]):
         return 1
+    if rules.held[i, day] >= 0:
+        orders[0] = rules.held[i, day]
+        return int(depot[-1] < len(depot) - 1 or orders[0] <= depot[:-1].sum())
     shelf = roots.position[root, i], stock.sum(), rules.reorder_levels[i]
     count = moves.list_orders(guide.shelves, i, day, depot, shelf, orders)
     for at in range(len(rules.offsets)):  # what the later retailers would leave over
@@ -205,17 +210,19 @@ def _score(guide: Guide, rules: Rules, work: Workspace, day: int, i: int, row: i
     rest, ages = -np.inf, len(depot) - 1
     for at in range(len(rules.offsets)):
         rest = max(rest, roots.rest_cost[root, i + 1, at] - rules.offsets[at] * depot[0])
-    for age in range(ages):
+    last = rules.quantity < 0 and i >= roots.last_to_order[root]  # nothing more is shipped today
+    for age in range(ages - last):  # what expires tonight is charged below
         price = guide.tariff.unit[day, roots.pattern[root], age]
         if depot[age] and price < np.inf:
             rest += depot[age] * (rules.spent[day, age] - price)
     if day + 1 < guide.shelves.days:
         rest += rules.misfit[found.locked[row]]
-    if i == roots.key.shape[1] - 1:
+    if last:
         rest += depot[ages - 1] * (guide.shelves.costs[-1, OUTDATE] + rules.spent[day, ages - 1])
-        if not moves.may_buy_tomorrow(rules, depot):
-            return found.cost[row, 0] + rest
-    return min(found.cost[row, 0], found.cost[row, 1]) + rest
+    release = 0.0
+    if not moves.may_buy_tomorrow(rules, depot):
+        release = np.inf if last else guide.tariff.rebate[day, roots.pattern[root]]
+    return min(found.cost[row, 0], found.cost[row, 1] + release) + rest
 
 
 @register_jitable
@@ -269,7 +276,7 @@ def _play(
     for row in range(len(decisions)):
         plan, buys, depot = decisions[row, -1] // 2, decisions[row, -1] % 2, tomorrow.depot[row]
         _copy(today.depot[plan], depot)
-        moves.review(rules, depot, buys)
+        moves.review(rules, day, depot, buys)
         cost = today.cost[plan] + buys * guide.shelves.costs[-1, ORDER]
         for i in range(today.stock.shape[1]):
             stock = tomorrow.stock[row, i]

@@ -138,7 +138,7 @@ def _add_bought(shelves: ShelfGrid, i: int, day: int, graph: DayGraph) -> int:
                 arcs = _add_arc(graph, arcs, (point - first, at), rate * state.ballast, 0, NONE)
             elif until < day and state.enters >= 0:  # it has run out: what is left may help again
                 keeps = min(_selling_day(shelves, i, day, point), shelves.days) - 1
-                if keeps > day:
+                if keeps > day and shelves.reuses:
                     state.enters = lift_state(shelves, i, day, keeps, point) + LEFT_OVER
     return arcs
 
@@ -219,3 +219,14 @@ def least_prices(by_age: Floats, prices: Floats) -> None:
     least = np.inf
     for age in range(len(by_age)):
         least = prices[age] = min(least, by_age[age])
+
+
+@inner_kernel
+def relax(arc: np.record, prices: Floats, labels: Floats, source: int, target: int) -> None:
+    """Under each pattern, lower one state's label to another's plus the cost of the arc."""
+    fixed, units, price = arc.cost, arc.units, prices[arc.oldest]
+    known, lowered = labels[source], labels[target]
+    for pattern in range(len(price)):
+        # With no stock the price is infinite, and this is then infinite or not a number.
+        cost = known[pattern] + (fixed + units * price[pattern])
+        lowered[pattern] = cost if cost < lowered[pattern] else lowered[pattern]

@@ -3,7 +3,8 @@
 Each retailer plans with its own copy of those days. Four rules are priced, not enforced:
 
 - *agreement*: the copies are the same;
-- *carry*: the warehouse carries more than s_j into a day on which it does not order;
+- *carry*: the warehouse carries more than s_j into a day on which it does not order, and no
+  more than s_j into the day of an idle purchase;
 - *release*: if it then orders on the next day, some stock has been shipped or has expired;
 - *opening*: its opening stock is shipped or wasted exactly once.
 """
@@ -25,7 +26,7 @@ class FlexiblePrices:
     def __init__(
         self, scenario: Scenario, shelves: ShelfGrid, level: int | None, patterns: OrderPatterns
     ) -> None:
-        days, ages, count = scenario.periods, scenario.shipping_ages, len(patterns.bits)
+        days, ages, count = scenario.periods, scenario.shipping_ages, len(patterns.follows)
         self.patterns, self.costs = patterns, shelves.costs[-1]
         self.optional = scenario.review == "optional"  # then the warehouse need carry nothing
         self.least_carried = (level or 0) + 1
@@ -48,8 +49,28 @@ class FlexiblePrices:
         in_place[:days, -1] = self.costs[OUTDATE]
         self.disposal = np.minimum(self.disposal, in_place)
 
+        # The carry rule is a lower limit (+1), or an upper one (−1), which a free level lacks.
+        self.carry_sign = 1 - patterns.buys - patterns.buys * patterns.idle * (level is not None)
+        self.carry_limit = self.least_carried - patterns.buys
+        # No unit of an idle purchase is for sale.
+        self.withheld = np.where((patterns.idle * patterns.latest)[..., None] == age + 1, np.inf, 0)
+
+        # A wait that ends with no shipment ends by waste. If the latest purchase expires, that is
+        # all the stock. Oldest first, an earlier one is still there only if the latest is idle.
+        # Patterns do not tell that of the opening stock.
+        all_expires, opens = patterns.latest == ages, np.arange(days)[:, None] < ages - 1
+        some_expires = (patterns.idle | opens) & ~all_expires
+        self.may_waste = some_expires | all_expires | (patterns.latest == 0)
+        self.least_wasted = np.where(some_expires, 1, self.least_carried)
+
+        # Steps, in money. A carried unit is worth no more than its waste or the orders it saves.
+        waste = self.costs[UNIT] + self.costs[HOLDING] * (ages - 1) + self.costs[OUTDATE]
+        worth = min(waste, self.costs[ORDER] * ages / self.least_carried)
+        self.carry_step = tuning.CARRY_STEP * worth
+        self.release_step = (self.costs[ORDER] + shelves.costs[:-1, ORDER].mean()) / 2
+
         self.agreement = np.zeros((len(scenario.retailers), days, count))
-        self.carry = np.zeros((days, count))  # 0 wherever the warehouse orders
+        self.carry = np.zeros((days, count))  # counts only where its sign is not 0
         self.release = np.zeros((days, count))  # 0 but on the last day of a wait
         self.opening_price = np.zeros(ages - 1)
         self.direction: list[Floats] = []
@@ -62,22 +83,32 @@ class FlexiblePrices:
         self.release = np.ascontiguousarray(shorter.release[:, known])
         self.opening_price = shorter.opening_price.copy()
 
+    def settle(self, unsettled: "FlexiblePrices", passed: Units) -> None:
+        """Take over the multipliers of the pattern that each day was settled on."""
+        day = np.arange(len(passed))
+        self.carry = unsettled.carry[day, passed, None]
+        self.release = unsettled.release[day, passed, None]
+        self.opening_price = unsettled.opening_price.copy()
+
     def quote(self) -> tuple[Tariff, float]:
         """The prices for the retailers, and the part of the bound that lies outside their paths."""
         days, ages, patterns = len(self.carry), self.spent.shape[1], self.patterns
         earned = np.full((*self.carry.shape, ages), -np.inf)
-        earned[0, :, 1:] = (self.carry[0] - self.impossible[0])[:, None]
+        carry = self.carry_sign * self.carry
+        earned[0, :, 1:] = (carry[0] - self.impossible[0])[:, None]
         earned[:, :, 0] = np.where(patterns.buys, -self.impossible, -np.inf)
         self.came_from = np.zeros(earned.shape, dtype=np.int64)
-        _earn(patterns.follows, self.carry, earned, self.came_from)
+        _earn(patterns.follows, carry, earned, self.came_from)
         spent = self.spent.copy()
         spent[: ages - 1] += self.opening_price[:, None]
         unit = spent[self.by_day][:, None, :] - earned
-        shared = self.costs[ORDER] * patterns.buys + self.least_carried * self.carry
-        self.expiry = (unit[:, :, -1] + self.costs[OUTDATE]).clip(0)  # the cost of wasting a unit
+        shared = self.costs[ORDER] * patterns.buys + self.carry_limit * carry
+        waste = self.least_wasted * (unit[:, :, -1] + self.costs[OUTDATE]).clip(0)
+        self.expiry = np.where(self.may_waste, waste, np.inf)
         shared += np.minimum(self.release, self.expiry)
         pattern = self.agreement + (shared / len(self.agreement) + self.impossible)
-        tariff = Tariff(patterns.follows, pattern, unit, unit.min(axis=1), self.release)
+        for_sale = unit + self.withheld
+        tariff = Tariff(patterns.follows, pattern, for_sale, unit.min(axis=1), self.release)
 
         # It could pay to carry units that are never sold. But more than s_j + 1 of them from one
         # purchase add nothing to the rule, so only that many earn anything.
@@ -93,32 +124,41 @@ class FlexiblePrices:
 
     def move(self, paths: Paths, step: float) -> None:
         """A subgradient step, with momentum, for all but the agreement."""
-        slopes = self._slopes(paths)
+        slopes = self._slopes(paths, min(tuning.MOST_POOLING, step * tuning.POOLING))
         for slope, before in zip(slopes, self.direction, strict=False):
             slope += tuning.MOMENTUM * (before - slope)
         self.direction = slopes
         if not self.optional:
-            money = step * self.costs[ORDER] / self.least_carried
-            self.carry = (self.carry + money * slopes[0]).clip(0)
-            release = self.release + step * self.costs[ORDER] * slopes[2]
-            self.release = release.clip(0, self.expiry)
+            self.carry = (self.carry + step * self.carry_step * slopes[0]).clip(0)
+            self.release = (self.release + step * self.release_step * slopes[2]).clip(0)
         self.opening_price += step * (self.costs[UNIT] + self.costs[OUTDATE]) * slopes[1]
 
-    def _slopes(self, paths: Paths) -> list[Floats]:
+    def _slopes(self, paths: Paths, pooling: float) -> list[Floats]:
         """How far the paths of the last quote are from each priced rule, on a scale of about 1."""
         leaving, day = self.dumped.copy(), np.arange(len(self.carry))
         np.add.at(leaving, (day, paths.patterns), paths.shipped)
         share = np.zeros(self.carry.shape)
         np.add.at(share, (day, paths.patterns), 1 / len(paths.patterns))
+        wastes = share * (self.release > self.expiry)
+        leaving[:, :, -1] += wastes * self.least_wasted * (self.expiry > 0)
         used = np.bincount(self.by_day[0].ravel(), leaving.sum(axis=1).ravel())
         overdrawn = (used[: len(self.opening)] - self.opening) / self.opening.clip(1)
         _trace_back(self.came_from, leaving)
-        short = share - leaving[:, :, 1:].sum(axis=2) / self.least_carried
-        np.add.at(unreleased := share.copy(), (day, paths.patterns), -paths.orders)
+        short = (share * self.carry_limit - leaving[:, :, 1:].sum(axis=2)) / self.least_carried
+        np.add.at(unreleased := share - wastes, (day, paths.patterns), -paths.orders)
+
+        def pooled(slope: Floats, prices: Floats, priced: np.ndarray) -> Floats:
+            """Few paths visit a pattern on a day, so it learns from other days and patterns too."""
+            slope = slope.clip(-3, 3) * priced
+            movable = np.where(prices > 0, slope, slope.clip(0))
+            of_pattern = movable.sum(axis=0) / (share.sum(axis=0) + 1)
+            of_day = movable.sum(axis=1, keepdims=True)
+            return slope + pooling * priced * (of_pattern + of_day)
+
         return [
-            short.clip(-3) * (1 - self.patterns.buys),
+            pooled(self.carry_sign * short, self.carry, self.carry_sign != 0),
             overdrawn.clip(None, 1),
-            unreleased.clip(-3) * self.patterns.ends_wait,
+            pooled(unreleased, self.release, self.patterns.ends_wait),
         ]
 
 

@@ -46,10 +46,10 @@ def estimate_gigabytes(scenario: Scenario) -> float:
     rows = points * life + cells + min(2 * life * lifts, tuning.MOST_LIFT_ROWS)
     ages, patterns = 1, 1
     if scenario.ordering == "flexible":
-        ages, memory = scenario.shipping_ages, max(effort.memory for effort in ROUNDS["flexible"])
-        patterns = min(2 ** min(memory, ages + 2) + ages, max(3, tuning.MOST_VALUES / rows))
+        ages = scenario.shipping_ages
+        patterns = min(2 ** (ages + 4), tuning.MOST_PATTERNS, max(3, tuning.MOST_VALUES / rows))
     # The best values so far, the last pass's and this one's; then prices, paths, plans and ledgers.
-    tables = 3 * rows * patterns + 8 * patterns * (cells + scenario.periods * ages)
+    tables = 3 * rows * patterns + patterns * (8 * cells + 11 * scenario.periods * ages)
     plans = cells * (12 + 8 * scenario.shipping_ages + 3 * life)
     beam = min(tuning.MOST_VALUES, max(e.width for e in ROUNDS["flexible"]) * (cells + 300 * life))
     return float(8 * (tables + plans + beam) / 1e9)

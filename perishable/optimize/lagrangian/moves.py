@@ -18,6 +18,9 @@ from perishable.optimize.lagrangian.shelves import ShelfGrid
 class Rules(NamedTuple):
     reorder_levels: Units
     may_stay_empty: bool  # the warehouse, with no order
+    straying: Floats  # [day, Y]: a penalty where the warehouse's day is settled otherwise
+    idle: Units  # [day]: 1 where a purchase is meant to wait until the one before it expires
+    held: Units  # [retailer, day]: an order that is not to be changed, or −1
     quantity: int  # Q under level, −1 under flexible
     spent: Floats  # [day, age − 1]: what a unit has cost the warehouse by then
     offsets: Floats  # changes of the day's price at which to see who would take the rest of Q
@@ -28,16 +31,21 @@ class Rules(NamedTuple):
 
 
 @inner_kernel
-def review(rules: Rules, depot: Units, buys: int) -> int:
+def review(rules: Rules, day: int, depot: Units, buys: int) -> int:
     """Make the warehouse order or not. Returns the units that it takes, or −1 if it cannot be."""
     ages = len(depot) - 1
     short = rules.reorder_levels[-1] + 1 - depot[:ages].sum()
     if buys:
         if short <= 0:
             return -1
-        depot[ages] = 0 if rules.quantity < 0 else ages
-        depot[0] = max(rules.quantity, 0)
-        return depot[0]
+        if rules.quantity >= 0:
+            depot[0], depot[ages] = rules.quantity, ages
+            return rules.quantity
+        before, depot[ages] = depot[ages], 0
+        if rules.idle[day] and short > 1 and before < ages and not depot[before]:
+            depot[before] = 1  # left to expire, so that the wait ends with no shipment
+            return 1
+        return 0
     if short <= 0 or rules.may_stay_empty:
         return 0
     if depot[ages] >= ages:
@@ -128,8 +136,8 @@ def trace_purchases(
     bought, latest, ages = np.zeros(len(chosen), dtype=np.int64), 0, len(depot) - 1
     for day in range(len(chosen)):
         buys = chosen[day, -1] % 2
+        bought[latest if rules.quantity < 0 else day] += review(rules, day, depot, buys)
         latest = day if buys else latest
-        bought[latest] += review(rules, depot, buys)
         bought[latest] += max(0, chosen[day, :-1].sum() - depot[:ages].sum())
         for i in range(len(arrived)):
             ship(rules, day, depot, arrived[i, day], chosen[day, i])

@@ -16,7 +16,7 @@ from perishable.optimize.search import Search
 class Tariff(NamedTuple):
     """What the warehouse charges. A pattern is its recent orders; pattern 0 comes before day 0."""
 
-    follows: Units  # [pattern, Y]: tomorrow's pattern, which is the same for both if Y is forced
+    follows: Units  # [pattern, Y]: the next pattern. A third column starts an idle purchase
     pattern: Floats  # [retailer, day, pattern]: infinite where it cannot occur
     unit: Floats  # [day, pattern, age at shipping − 1]: infinite where there is no such stock
     unsold: Floats  # [day, age at shipping − 1]: the least of these under any pattern
@@ -79,7 +79,7 @@ def cheapest_paths(search: Search, shelves: ShelfGrid, tariff: Tariff) -> Paths:
         work = day_graph.new_graph(shelves), labels
         for span in reversed(slices):
             check(search)
-            _price_days(shelves, tariff, paths, work, retailers, span)
+            _price_days(shelves, tariff, paths.values, work[0], retailers, span)
         states = np.arange(shelves.start.shape[1])
         rows = np.minimum(shelves.top[retailers, :1] + states, shelves.rows - 1)
         costs = (paths.values[rows] + shelves.start[retailers, :, None]).reshape(len(rows), -1)
@@ -102,26 +102,40 @@ def cheapest_paths(search: Search, shelves: ShelfGrid, tariff: Tariff) -> Paths:
 def _price_days(
     shelves: ShelfGrid,
     tariff: Tariff,
-    paths: Paths,
-    work: tuple[DayGraph, Labels],
+    values: Floats,
+    graph: DayGraph,
     retailers: Units,
     span: tuple[int, int],
 ) -> None:
-    """Fill ``paths.values`` for a span of days, from the last one back."""
-    graph, labels = work
+    """Fill the values for a span of days, from the last one back.
+
+    This is ``_label`` for all patterns at once. They run innermost, where the loops vectorise.
+    """
+    _, patterns, ages = tariff.unit.shape
+    stop, best = np.empty((shelves.width, patterns)), np.empty((shelves.width, patterns))
+    prices, follows = np.zeros((ages + 1, patterns)), tariff.follows.astype(np.uint32)
     for i in retailers:
         for day in range(span[1] - 1, span[0] - 1, -1):
-            sizes = day_graph.lay_out_day(shelves, tariff.unsold, i, day, graph)
-            top = shelves.top[i, day]
-            for pattern in range(len(tariff.follows)):
-                _label(tariff, paths.values, graph, sizes, day, pattern, labels)
-                order_cost = shelves.costs[i, ORDER] - tariff.rebate[day, pattern]
-                for at in range(sizes[0]):
-                    state = graph.states[at]
-                    value = labels.stop[at] + state.skip
-                    if state.enters != NONE:
-                        value = min(value, labels.best[state.enters] + order_cost)
-                    paths.values[top + at, pattern] = value + tariff.pattern[i, day, pattern]
+            states, arcs = day_graph.lay_out_day(shelves, tariff.unsold, i, day, graph)
+            for pattern in range(patterns):
+                day_graph.least_prices(tariff.unit[day, pattern], prices[:, pattern])
+            for at in range(states):
+                row, evening = graph.states[at].tomorrow, graph.states[at].evening
+                for pattern in range(patterns):
+                    later = _cheapest_next(values, row, follows, pattern)
+                    stop[at, pattern] = best[at, pattern] = evening + later
+            for number in range(arcs):
+                arc = graph.arcs[number]
+                day_graph.relax(arc, prices, best, arc.head, arc.tail)
+            top, order_cost = shelves.top[i, day], shelves.costs[i, ORDER]
+            for at in range(states):
+                skip, enters = graph.states[at].skip, graph.states[at].enters
+                for pattern in range(patterns):
+                    value = stop[at, pattern] + skip
+                    if enters != NONE:
+                        ordered = best[enters, pattern] + (order_cost - tariff.rebate[day, pattern])
+                        value = min(value, ordered)
+                    values[top + at, pattern] = value + tariff.pattern[i, day, pattern]
 
 
 @kernel
@@ -138,10 +152,10 @@ def _follow_days(
     for i in retailers:
         for day in range(span[0], span[1]):
             if day > 0:
-                skips = tariff.follows[paths.patterns[i, day - 1], 0]
-                buys = tariff.follows[paths.patterns[i, day - 1], 1]
-                cheaper = paths.values[paths.rows[i], skips] < paths.values[paths.rows[i], buys]
-                paths.patterns[i, day] = skips if cheaper else buys
+                least = np.inf
+                for after in tariff.follows[paths.patterns[i, day - 1]]:
+                    if paths.values[paths.rows[i], after] <= least:
+                        least, paths.patterns[i, day] = paths.values[paths.rows[i], after], after
             pattern = paths.patterns[i, day]
             sizes = day_graph.lay_out_day(shelves, tariff.unsold, i, day, graph)
             _label(tariff, paths.values, graph, sizes, day, pattern, labels)
@@ -170,10 +184,9 @@ def _label(
     labels: Labels,
 ) -> None:
     day_graph.least_prices(tariff.unit[day, pattern], labels.price)
-    skips, buys = tariff.follows[pattern, 0], tariff.follows[pattern, 1]
     for at in range(sizes[0]):
         state = graph.states[at]
-        later = min(values[state.tomorrow, skips], values[state.tomorrow, buys])
+        later = _cheapest_next(values, state.tomorrow, tariff.follows, pattern)
         labels.stop[at] = labels.best[at] = state.evening + later
         labels.arc[at] = NONE
     for number in range(sizes[1]):
@@ -183,6 +196,12 @@ def _label(
         better = cost < labels.best[arc.tail]
         labels.best[arc.tail] = cost if better else labels.best[arc.tail]
         labels.arc[arc.tail] = number if better else labels.arc[arc.tail]
+
+
+@inner_kernel
+def _cheapest_next(values: Floats, row: int, follows: np.ndarray, pattern: int) -> float:
+    skips, buys, idles = follows[pattern, 0], follows[pattern, 1], follows[pattern, -1]
+    return min(values[row, skips], values[row, buys], values[row, idles])
 
 
 @inner_kernel

@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
+from perishable.compiled import Units
+from perishable.model.plan import Plan
 from perishable.model.replay import replay
-from perishable.optimize.cost_table import ORDER
 from perishable.optimize.greedy import order_nothing
 from perishable.optimize.lagrangian import tuning
-from perishable.optimize.lagrangian.agreement import average_marginals, ruled_out
+from perishable.optimize.lagrangian.agreement import average_marginals, settle_days
 from perishable.optimize.lagrangian.beam import beam_search, widest_beam
 from perishable.optimize.lagrangian.cost_to_go import Guide
 from perishable.optimize.lagrangian.flexible_prices import FlexiblePrices
+from perishable.optimize.lagrangian.guides import open_guide, settled_guide
 from perishable.optimize.lagrangian.level_prices import LevelPrices
 from perishable.optimize.lagrangian.paths import cheapest_paths, steps_per_pass
 from perishable.optimize.lagrangian.patterns import OrderPatterns
@@ -41,7 +44,7 @@ class LagrangianDual:
         return min(self.highest, self.spared)
 
     def climb(self, effort: Effort, on_bound: Callable[[float], None]) -> None:
-        """Raise the bound, and keep the values at the best prices as the beam's guide."""
+        """Raise the bound, and keep the values at good prices as the beam's guide."""
         search, shelves = self.search, self.shelves
         prices = self.prices = self._prices_for(effort)
         affordable = effort.steps // steps_per_pass(shelves, len(prices.quote()[0].follows))
@@ -49,10 +52,11 @@ class LagrangianDual:
         for count, step in enumerate(np.geomspace(effort.first_step, effort.last_step, passes)):
             tariff, constant = prices.quote()
             paths = cheapest_paths(search, shelves, tariff)
-            if constant + paths.costs.sum() > self.highest:
-                self.highest = constant + paths.costs.sum()
-                if not (isinstance(prices, FlexiblePrices) and prices.patterns.ahead):
-                    self.guide = Guide(shelves, tariff, paths.values)
+            bound = constant + paths.costs.sum()
+            # Under flexible the guide must have this round's patterns, even at a lower bound.
+            if bound > self.highest or isinstance(prices, FlexiblePrices):
+                self.highest = max(self.highest, bound)
+                self.guide = Guide(shelves, tariff, paths.values)
             if count % tuning.PASSES_PER_REPORT == 0 or count == passes - 1:
                 on_bound(self.bound)
                 if search.finished:
@@ -73,19 +77,41 @@ class LagrangianDual:
             tries = min(effort.quantities, max(tuning.FEWEST_TRIES, affordable // tuning.NARROW))
         width = max(1, min(effort.width, affordable // tries, widest_beam(shelves)))
         effort = effort._replace(width=width, quantities=tries)
-        if isinstance(self.prices, LevelPrices) and held is None:
+        if isinstance(self.prices, FlexiblePrices):
+            self._search_order_days(self.prices, effort)
+        elif self.prices and held is None:
             self._search_quantities(max(0, round(self.prices.quantity)), effort)
         else:
             self._try(held, effort)
-        if scenario.ordering == "flexible" and not self.search.finished:
-            self._try(None, effort._replace(width=max(1, width // 4)), self._settled_guide())
 
-    def _settled_guide(self) -> Guide:
-        """The guide with the warehouse's order days settled, unless a plan cannot keep to them."""
-        shelves, tariff, _ = self.guide
-        penalty = shelves.costs[:, ORDER].max() * ruled_out(self.search, *self.guide)
-        tariff = tariff._replace(pattern=tariff.pattern + penalty)
-        return Guide(shelves, tariff, cheapest_paths(self.search, shelves, tariff).values)
+    def _search_order_days(self, prices: FlexiblePrices, effort: Effort) -> None:
+        """Plan with the warehouse's days open, then on that plan's days and the relaxation's."""
+        search, patterns = self.search, prices.patterns
+        guide = open_guide(self.guide, patterns)
+        self._offer(plan := beam_search(search, guide, self._whole_levels, None, effort))
+        if plan and not search.finished:
+            self._plan_on(patterns.along(replay(search.scenario, plan).ordered[-1]), prices, effort)
+        if not search.finished:
+            self._plan_on(settle_days(search, *self.guide), prices, effort)
+
+    def _plan_on(self, passed: Units, prices: FlexiblePrices, effort: Effort) -> None:
+        """Plan on each day's given pattern. Then replan a few retailers at a time."""
+        search, shelves, count = self.search, self.shelves, len(self.levels) - 1
+        days = prices.patterns.settled(passed)
+        settled = FlexiblePrices(search.scenario, shelves, self.levels[-1], days)
+        settled.settle(prices, passed)
+        guide = settled_guide(search, shelves, settled, effort.steps)
+        beam = partial(beam_search, search, guide, self._whole_levels, None, settled=days)
+        least = self._offer(best := beam(effort._replace(width=max(1, effort.width // 2))))
+        draw = np.random.default_rng(effort.width)
+        for _ in range(effort.width // tuning.REPLAN_WIDTH * (count > tuning.REPLANNED)):
+            if best is None or search.finished:
+                return
+            held = best.shipments.sum(axis=2)
+            held[draw.choice(count, tuning.REPLANNED, replace=False)] = -1
+            plan = beam(effort._replace(width=tuning.REPLAN_WIDTH), held=held)
+            if (cost := self._offer(plan)) <= least:
+                best, least = plan, cost
 
     def _search_quantities(self, suggested: int, effort: Effort) -> None:
         """Bracket the best Q and halve the bracket, from the best so far and the prices' own."""
@@ -100,11 +126,17 @@ class LagrangianDual:
             costs[quantity] = self._try(quantity, effort)
         self.quantity = min(costs, key=costs.__getitem__)
 
-    def _try(self, quantity: int | None, effort: Effort, guide: Guide | None = None) -> float:
-        levels = [level or 0 for level in self.levels]
-        cost = self.search.offer(
-            beam_search(self.search, guide or self.guide, levels, quantity, effort)
+    @property
+    def _whole_levels(self) -> list[int]:
+        return [level or 0 for level in self.levels]
+
+    def _try(self, quantity: int | None, effort: Effort) -> float:
+        return self._offer(
+            beam_search(self.search, self.guide, self._whole_levels, quantity, effort)
         )
+
+    def _offer(self, plan: Plan | None) -> float:
+        cost = self.search.offer(plan)
         self.cost = min(self.cost, cost)
         return cost
 
@@ -122,20 +154,21 @@ class LagrangianDual:
         return prices
 
     def _patterns_for(self, effort: Effort) -> OrderPatterns:
-        """The most that the round can afford: first the latest order, then the days before it."""
+        """The most that the round can afford: the latest order, tomorrow's, then earlier ones."""
         scenario = self.search.scenario
         ages = scenario.shipping_ages
-        sizes = [(1, min(2**power, ages)) for power in range(1, ages.bit_length() + 1)]
+        sizes = [(1, min(2**power, ages), False) for power in range(1, ages.bit_length() + 1)]
+        ahead = scenario.review != "optional"
         # Beyond a cycle of the warehouse and two days more, a longer memory gains next to nothing.
-        sizes += [(memory, ages) for memory in range(2, min(effort.memory, ages + 2) + 1)]
-        ahead = effort.ahead and scenario.review != "optional"
+        longest = min(effort.memory, ages + 2)
+        sizes += [(memory, max(memory, ages), ahead) for memory in range(1, longest + 1)]
         chosen = OrderPatterns(scenario, self.levels[-1], *sizes[0])
         for size in sizes[1:]:
-            patterns = OrderPatterns(scenario, self.levels[-1], *size, ahead)
-            count = len(patterns.bits)
+            patterns = OrderPatterns(scenario, self.levels[-1], *size)
+            count = len(patterns.follows)
             steps = steps_per_pass(self.shelves, count) * effort.passes * tuning.LEAST_PASSES
             values = count * max(self.shelves.rows, scenario.periods * ages * 8)
-            if steps > effort.steps or values > tuning.MOST_VALUES:
+            if steps > effort.steps or values > tuning.MOST_VALUES or count > tuning.MOST_PATTERNS:
                 break
             chosen = patterns
         return chosen

@@ -32,6 +32,7 @@ class ShelfGrid(NamedTuple):
     life: int  # M − 1: the days on which a fresh delivery sells
     review: int  # the retailers', as a code of ``stock``
     rents: bool  # ballast is rented by the morning, and there are no lifts
+    reuses: bool  # left-over ballast, for free. A bound must allow that, but it misleads a beam
     costs: Floats  # [location, UNIT..LOST_SALE], the warehouse last
     cumulative: Units  # the demand before each day
     order_up_to: Units  # a retailer may order with at most this many units that will sell
@@ -88,6 +89,7 @@ def build_shelves(scenario: Scenario, reorder_levels: Sequence[int | None]) -> S
         life=life,
         review=scenario.reviews[0],
         rents=bool(rents),
+        reuses=True,
         costs=costs,
         cumulative=cumulative,
         order_up_to=order_up_to,

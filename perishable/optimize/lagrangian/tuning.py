@@ -15,8 +15,7 @@ class Effort(NamedTuple):
     first_step: float
     last_step: float
     width: int
-    memory: int = 1  # days of warehouse orders in a pattern, under flexible
-    ahead: bool = False  # a pattern holds tomorrow too: for the bound, as the beam cannot use it
+    memory: int = 1  # the warehouse's orders that a pattern holds, under flexible
     quantities: int = 1  # values of Q to try, under level
     # Under level, moving a retailer's next order to another day upsets that day's balance by more
     # than it mends today's. The beam charges this share of a day's demand, at the range of prices.
@@ -27,10 +26,12 @@ class Effort(NamedTuple):
 
 ROUNDS = {
     "flexible": (
-        Effort(20, 0.2, 0.02, width=32, memory=2, steps=3e8, beam_steps=1e9),
-        Effort(60, 0.1, 0.005, width=256, memory=4, steps=1e9, beam_steps=3e9),
-        Effort(150, 0.1, 0.002, width=1024, memory=4, ahead=True, steps=2e9, beam_steps=5e9),
-        Effort(600, 0.1, 0.001, width=4096, memory=7, ahead=True),
+        Effort(20, 0.3, 0.03, width=32, steps=3e8, beam_steps=1e9),
+        Effort(60, 0.15, 0.01, width=128, steps=5e8, beam_steps=1e9),
+        Effort(80, 0.1, 0.005, width=256, memory=2, steps=6e8, beam_steps=2e9),
+        Effort(100, 0.05, 0.003, width=512, memory=2, steps=6e8, beam_steps=2e9),
+        Effort(300, 0.1, 0.003, width=1024, memory=3, steps=1e9, beam_steps=3e9),
+        Effort(1000, 0.04, 0.001, width=4096, memory=7),
     ),
     "level": (
         Effort(200, 0.2, 0.001, width=32, quantities=8, upset=0.15, steps=8e8, beam_steps=2e9),
@@ -43,6 +44,7 @@ TRIED_LEVELS = (0, 0.25, 0.5, 1, 2)  # for a free reorder level, in days of mean
 
 # Memory, and stopping in time.
 MOST_VALUES = 3e7  # numbers in one table
+MOST_PATTERNS = 600  # with more, the paths visit each too rarely for its prices to settle
 MOST_LIFT_ROWS = 1e7  # with more, ballast is rented, which takes no rows and is less exact
 STEPS_PER_SLICE = 50_000_000  # between two looks at the clock
 STEPS_PER_THREAD = 500_000  # with fewer, starting a thread costs more than it saves
@@ -51,6 +53,18 @@ PASSES_PER_REPORT = 20  # each report is a milestone of the result
 # Prices.
 AVERAGING = 0.5  # of the way to equal min-marginals: going all the way stalls at a lower bound
 MOMENTUM = 0.7  # the share of the last direction in the next: it damps zigzags
+CARRY_STEP = 0.2  # of a carried unit's worth: it earns on several mornings
+# The weight of other days and patterns in a slope. It is a bias, so it shrinks with the step.
+POOLING = 10  # times the step
+MOST_POOLING = 0.7
+
+# The beam under flexible, once the warehouse's order days are settled.
+SETTLED_PASSES = 30  # of the climb to prices for those days
+SETTLED_STEPS = (0.15, 0.01)  # its first and last
+SETTLED_SHARE = 0.2  # of a round's steps, at most
+STRAYING = 1.0  # the penalty for each day that differs, in units of the highest order cost
+REPLANNED = 2  # retailers at a time, while the others keep their orders
+REPLAN_WIDTH = 24  # of each such beam. Together they are as wide as the round's
 
 # The beam under level.
 STRIDE = 0.5  # between the first values of Q, in standard errors of the mean daily demand
