@@ -244,6 +244,20 @@ def test_a_thin_graph_is_a_relaxation_whose_plans_keep_the_real_rules(seed):
         replay(scenario, level_plan(scenario, orders))
 
 
+def test_a_crowded_day_uses_the_arcs_that_earlier_days_left_where_reviews_cost():
+    scenario = base_case(
+        shelf_life=8,
+        demand={"values": [[9] * 40 + [9, 0, 2, 0, 1, 0, 2] * 2] * 2},
+        retailers={"reorder_level": 3},
+        periods=54,
+    )
+    ranges = level_ranges(scenario)
+    whole = build_graph(scenario, ranges, most_arcs=np.inf)
+    size = len(whole.stock) + len(whole.head)
+    assert not build_graph(scenario, ranges, most_arcs=2 * size).thin
+    assert build_graph(scenario, ranges, most_arcs=size / 2).thin
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_long_shortages_agree_with_branch_and_bound(seed):
     """Orders that end in one shortage share a node, and the programme slides a window over them."""

@@ -15,7 +15,7 @@ import numpy as np
 
 from perishable.compiled import Floats, Units
 from perishable.model.scenario import Scenario
-from perishable.model.stock import opening_stock, review_cost
+from perishable.model.stock import REQUIRED, opening_stock, review_cost
 from perishable.optimize.cost_table import HOLDING, OUTDATE, UNIT
 from perishable.optimize.decomposition.graph_day import (
     CLOSED,
@@ -115,12 +115,15 @@ def build_graph(
 ) -> Graph | None:
     """The graph for these reorder levels and any Q up to ``largest_order``, or None at a ``stop``.
 
-    A day is thinned if its nodes and arcs exceed its share of ``most_arcs``.
+    A day is thinned if its nodes and arcs exceed its share of ``most_arcs``. Where ballast can save
+    the fee of a review, thinning loses most, so a day may also use what earlier ones have left.
     """
     rates = Money.of(scenario).rates[:-1]
     surplus_from = np.minimum(surplus_thresholds(scenario, ranges), max(1, largest_order))
     numbers = np.arange(1 + max(map(len, ranges)))
     shares = (surplus_from + 1) * np.array([[len(own)] for own in ranges])
+    shares = np.pad(most_arcs * shares / shares.sum(), ((0, 0), (0, 1)))
+    so_far = shares.cumsum().reshape(shares.shape)
     layers, first_of_range, first_of_day = [], [], []
     nodes_so_far, arcs_so_far, thin = 0, 0, False
     for retailer, own in enumerate(ranges):
@@ -128,12 +131,14 @@ def build_graph(
         table, demand = np.array([(*r, r.watched) for r in own]), scenario.demand[retailer].copy()
         opening = opening_stock(scenario.retailers[retailer])[:0:-1]
         nodes = np.array([[*opening, number] for number in range(len(own))])
-        most, hidden_until = most_arcs * shares[retailer] / shares.sum(), 0
+        saves_fees, hidden_until = terms.review == REQUIRED and terms.order_cost > 0, 0
         for day in range(scenario.periods + 1):
             if stop():
                 return None
             first_of_range.append(nodes_so_far + np.searchsorted(nodes[:, -1], numbers))
             first_of_day.append(arcs_so_far)
+            left = so_far[retailer, day] - nodes_so_far - arcs_so_far if saves_fees else 0
+            most = max(shares[retailer, day], left)
             nodes_so_far += len(nodes)
             terms = terms._replace(may_hide=day < hidden_until)
             nodes, layer, thinned = _layer(
@@ -184,7 +189,7 @@ def _layer(
     day: int,
     surplus_from: Units,
     terms: RetailerTerms,
-    most: Floats,
+    most: float,
 ) -> tuple[Units, _Layer, bool]:
     """Tomorrow's nodes, today's layer, and whether that was thinned to stay within ``most``."""
     count, stock = len(nodes), nodes[:, :-1].sum(axis=1, dtype=np.int32)
@@ -194,7 +199,7 @@ def _layer(
         return nodes, _Layer(stock, closed, free, free, closed, free, *none), False
     ahead, refunds, thinned = demand[day:], np.zeros(count), False
     *costs, credit, base, bases = review_nodes(nodes, ranges, ahead, terms, day == 0)
-    if day and count + len(bases) * surplus_from[day] > most[day]:
+    if day and count + len(bases) * surplus_from[day] > most:
         whole = nodes.copy()
         refunds, thinned = forget_ballast(nodes, ranges, ahead, terms), (nodes != whole).any()
         *costs, credit, base, bases = review_nodes(nodes, ranges, ahead, terms, False)
