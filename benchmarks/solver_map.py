@@ -1,6 +1,6 @@
 """Solve seeded random scenarios with default options, and map where the gap stays wide.
 
-Seeds below 1000 are for tuning. The published map uses seeds from 1000 on.
+Seeds below 2000 are for tuning. The published map uses seeds from 2000 on.
 """
 
 import argparse
@@ -140,7 +140,7 @@ def plot(runs: pd.DataFrame, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=1000, metavar="SEED")
+    parser.add_argument("--first", type=int, default=2000, metavar="SEED")
     parser.add_argument("--count", type=int, default=204)
     parser.add_argument("--seeds", type=int, nargs="+", help="in place of --first and --count")
     parser.add_argument("--method", default="auto")

@@ -325,3 +325,20 @@ def test_the_size_estimate_covers_the_graph(seed):
     )
     graph, size = build_graph(scenario, level_ranges(scenario)), estimate_size(scenario)
     assert len(graph.stock) + len(graph.head) <= size.arcs and size.gigabytes < 1.1
+
+
+@pytest.mark.parametrize("finds_plans", [True, False])
+def test_a_rival_gets_turns_only_while_its_plan_is_the_better(finds_plans, monkeypatch):
+    scenario, turns = base_case(periods=10), []
+    search, known = (Search(scenario, SolveOptions(0.01, None, "auto", "strong", 1)) for _ in "ab")
+    run(known)
+
+    def rival():
+        turns.append(search.offer(known.best.plan))
+        search.prove(known.bound)
+        yield
+
+    if not finds_plans:
+        monkeypatch.setattr(Planner, "offer", lambda self, orders: np.inf)
+    run(search, rival())
+    assert bool(turns) != finds_plans and search.finished

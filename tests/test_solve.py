@@ -1,6 +1,7 @@
 """Choosing a method, stopping it, and reporting its result, in Python and on the command line."""
 
 import json
+import math
 import os
 import signal
 import subprocess
@@ -12,7 +13,7 @@ from test_milp import read_cases
 
 from perishable import InputError, Result, Scenario, base_case, solve
 from perishable.cli import main
-from perishable.optimize import decomposition, progress
+from perishable.optimize import decomposition, lagrangian, progress
 from perishable.optimize.choose import choose_method
 from perishable.optimize.cost_table import KEYS
 
@@ -37,6 +38,12 @@ def test_auto_chooses_by_ordering_and_size(changes, method):
     """And says what it chose."""
     chosen, why = choose_method(base_case(**changes), "auto", "strong")
     assert chosen == method and method in why
+
+
+def test_auto_counts_the_memory_of_both_methods_that_it_runs():
+    scenario = base_case()
+    both = decomposition.estimate_size(scenario).gigabytes + lagrangian.estimate_gigabytes(scenario)
+    assert f"at most {math.ceil(both * 1e3)} MB" in choose_method(scenario, "auto", "strong")[1]
 
 
 @pytest.mark.parametrize(

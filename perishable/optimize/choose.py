@@ -82,7 +82,7 @@ def _decompose_between_rounds(search: Search) -> None:
         first += bisect(DEMAND_FOR_A_ROUND, scenario.demand.mean())
     list(islice(rounds, first))
     if not search.finished:
-        decomposition.run(search)
+        decomposition.run(search, rounds)
     list(rounds)
 
 
@@ -95,6 +95,7 @@ def _automatic(scenario: Scenario) -> tuple[str, str]:
     if scenario.ordering == "level" and modest:
         needed = _gigabytes(scenario, "decomposition")
         if needed <= PREFERRED_GIGABYTES:
+            needed += _gigabytes(scenario, "lagrangian")  # its rounds run in between
             return (
                 "decomposition",
                 f"ordering is level and it needs at most {math.ceil(needed * 1e3)} MB",

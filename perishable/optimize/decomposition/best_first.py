@@ -24,10 +24,16 @@ class BestFirst:
     """Its choices rest on counted work, so threads and load change only how long it takes."""
 
     def __init__(
-        self, bounds: QuantityBounds, ranges: Ranges, graph: Graph, pool: Executor
+        self,
+        bounds: QuantityBounds,
+        ranges: Ranges,
+        graph: Graph,
+        pool: Executor,
+        rival: Iterator[None] | None = None,
     ) -> None:
         self.bounds, self.ranges, self.graph, self.pool = bounds, ranges, graph, pool
         self.search, self.scenario = bounds.search, bounds.search.scenario
+        self._rival = rival or iter(())
         self.found: defaultdict[int, Findings] = defaultdict(Findings)  # by Q
         self._work: dict[int, Iterator[None]] = {}
         self._turns: Counter[int] = Counter()
@@ -123,9 +129,16 @@ class BestFirst:
                 else self._prepare(quantity, daily)
             )
         if work:
+            if self._is_outplanned():
+                next(self._rival, None)
             self._make_room()
             self._refined.append(quantity)
             yield from work.rounds()
+
+    def _is_outplanned(self) -> bool:
+        """Whether the gap is wide, and no Q refined so far has matched the plan handed in."""
+        own = min((self.found[each].cost for each in self._refined), default=0)
+        return own > self.bounds.to_beat and self.search.gap > tuning.USUAL_GAP
 
     def _make_room(self) -> None:
         """Prices per quantity take memory, so give up on the Q whose bound is highest."""

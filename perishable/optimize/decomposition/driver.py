@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 
 from perishable.compiled import Floats
@@ -27,7 +28,7 @@ from perishable.optimize.greedy import greedy_plan, order_nothing, simple_bound
 from perishable.optimize.search import Search
 
 
-def run(search: Search) -> None:
+def run(search: Search, rival: Iterator[None] | None = None) -> None:
     """Improve the plan and the bound of a ``level`` scenario, until the gap or the work runs out.
 
     Parameters
@@ -35,6 +36,8 @@ def run(search: Search) -> None:
     search
         Holds the scenario and the options, and takes each plan and bound. A plan that it already
         has is the one to beat, and its Q is tried early.
+    rival
+        Another method's rounds on the same search. They get turns while its plans are the better.
 
     Examples
     --------
@@ -61,7 +64,8 @@ def run(search: Search) -> None:
         if small and max(map(len, ranges)) > 1:
             _branch_on_levels(search, ranges, pool)
         if graph := _graph(search, ranges):
-            BestFirst(QuantityBounds(search, graph, search.prove), ranges, graph, pool).run()
+            bounds = QuantityBounds(search, graph, search.prove)
+            BestFirst(bounds, ranges, graph, pool, rival).run()
 
 
 def _graph(search: Search, ranges: Ranges) -> Graph | None:
