@@ -26,6 +26,10 @@ def compile_kernels() -> None:
     ]:
         scenario = perishable.base_case(periods=12, ordering=ordering, demand={"retailers": 2})
         perishable.solve(scenario, method=method, gap=0, progress=False)
+    # Two retailers are solved jointly, so it takes more to reach the sweeps of prices.
+    free = {"reorder_level": "free"}
+    for changes in ({}, {"retailers": free, "warehouse": free}):
+        perishable.solve(perishable.base_case(periods=40, **changes), gap=0.01, progress=False)
 
 
 def peak_megabytes() -> float:
