@@ -121,9 +121,9 @@ def build_graph(
     rates = Money.of(scenario).rates[:-1]
     surplus_from = np.minimum(surplus_thresholds(scenario, ranges), max(1, largest_order))
     numbers = np.arange(1 + max(map(len, ranges)))
-    shares = (surplus_from + 1) * np.array([[len(own)] for own in ranges])
-    shares = np.pad(most_arcs * shares / shares.sum(), ((0, 0), (0, 1)))
-    so_far = shares.cumsum().reshape(shares.shape)
+    weights = (surplus_from + 1) * np.array([[len(own)] for own in ranges])
+    shares = np.pad(most_arcs * weights / weights.sum(), ((0, 0), (0, 1)))  # the end has no arcs
+    shares_so_far = shares.cumsum().reshape(shares.shape)
     layers, first_of_range, first_of_day = [], [], []
     nodes_so_far, arcs_so_far, thin = 0, 0, False
     for retailer, own in enumerate(ranges):
@@ -131,13 +131,14 @@ def build_graph(
         table, demand = np.array([(*r, r.watched) for r in own]), scenario.demand[retailer].copy()
         opening = opening_stock(scenario.retailers[retailer])[:0:-1]
         nodes = np.array([[*opening, number] for number in range(len(own))])
-        saves_fees, hidden_until = terms.review == REQUIRED and terms.order_cost > 0, 0
+        saves_fees = terms.review == REQUIRED and terms.order_cost > 0
+        hidden_until = 0
         for day in range(scenario.periods + 1):
             if stop():
                 return None
             first_of_range.append(nodes_so_far + np.searchsorted(nodes[:, -1], numbers))
             first_of_day.append(arcs_so_far)
-            left = so_far[retailer, day] - nodes_so_far - arcs_so_far if saves_fees else 0
+            left = shares_so_far[retailer, day] - nodes_so_far - arcs_so_far if saves_fees else 0
             most = max(shares[retailer, day], left)
             nodes_so_far += len(nodes)
             terms = terms._replace(may_hide=day < hidden_until)
