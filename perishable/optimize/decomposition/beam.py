@@ -8,7 +8,7 @@ from perishable.compiled import Floats, Units, kernel
 from perishable.model.stock import opening_stock, sell_and_close
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.beam_day import BeamGuide, JointStates, advance
-from perishable.optimize.decomposition.graph import Graph
+from perishable.optimize.decomposition.graph import ANY_LEVEL, Graph
 from perishable.optimize.decomposition.graph_day import CLOSED, Nodes
 from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.paths import cost_to_go
@@ -27,12 +27,14 @@ class JointBeam:
         search: Search,
         graph: Graph,
         prices: Floats,
-        quantity: int,
+        quantity: int | Units,
         grain: int,
         temperature: float = 0.0,
     ) -> None:
         self.scenario, self.stop = search.scenario, lambda: search.must_stop
         retailers, self.days, orders = prices.shape
+        self.quantities = np.full(self.days, quantity)
+        quantity = int(self.quantities.max())
         cells = retailers * max(quantity + 1, self.days)
         most = min(
             tuning.MOST_BEAM_CELLS / cells, tuning.MOST_BEAM_STEPS / split_steps(graph, quantity)
@@ -50,14 +52,16 @@ class JointBeam:
             finish=np.empty((self.most_mornings, retailers + 1, quantity + 1)),
         )
         nodes = graph.first_node[None, :, 0].astype(np.int32)
-        stocks = np.array([[opening_stock(at) for at in self.scenario.retailers]])
-        self._levels = np.array([at.reorder_level or 0 for at in self.scenario.retailers])
-        self._free = np.array([at.reorder_level is None for at in self.scenario.retailers])
-        stocks = stocks if graph.thin else np.empty((1, retailers, 0), np.int64)
+        stocks = np.empty((1, retailers, 0), np.int64)
+        self._levels = np.full(retailers, ANY_LEVEL)
+        if graph.thin:
+            stocks = np.array([[opening_stock(at) for at in self.scenario.retailers]])
+            levels = [at.reorder_level for at in self.scenario.retailers]
+            self._levels = np.array([ANY_LEVEL if level is None else level for level in levels])
         self._mornings = {0: self._review(nodes, to_go[nodes].sum(axis=1), stocks)}
         self._steps: list[tuple[Nodes, Nodes]] = []  # by day, each state's parent and orders
 
-    def search(self, width: int) -> Units | None:
+    def search(self, width: int, most_retreats: int = tuning.MOST_RETREATS) -> Units | None:
         """The orders by retailer and day, or None if every state runs into a dead end."""
         day, retreats, stuck_on, stretch = 0, 0, -1, tuning.RETREAT_DAYS
         while day < self.days:
@@ -68,7 +72,7 @@ class JointBeam:
                 continue
             # No retailer may order: go back, further each time, and try with a wider beam.
             retreats, stuck_on = retreats + 1, max(stuck_on, day)
-            if retreats > tuning.MOST_RETREATS or self.stop():
+            if retreats > most_retreats or self.stop():
                 return None
             day = max(0, day - retreats * stretch)
         return self._trace_back()
@@ -119,7 +123,7 @@ class JointBeam:
             if self.stop():
                 return False
             mornings = mornings.only(slice(self.most_mornings))
-            nodes, regrets, parents, orders = advance(self.guide, day, mornings, width)
+            nodes, regrets, parents, orders = advance(self._guide_on(day), day, mornings, width)
             if not len(nodes):
                 return False
             best_first = regrets.argsort(kind="stable")
@@ -132,9 +136,14 @@ class JointBeam:
         self._mornings[end] = mornings
         return True
 
+    def _guide_on(self, day: int) -> BeamGuide:
+        quantity, room = int(self.quantities[day]), self.guide.finish
+        shape = *room.shape[:2], quantity + 1
+        return self.guide._replace(quantity=quantity, finish=np.ndarray(shape, buffer=room))
+
     def _review(self, nodes: Nodes, regrets: Floats, stocks: Units) -> JointStates:
         """A thin graph allows orders that the real stock does not, so that has its say too."""
-        really = self._free | (stocks.sum(axis=2) <= self._levels)
+        really = stocks.sum(axis=2) <= self._levels
         may_order = (self.guide.graph.first_arc[nodes] != CLOSED) & really
         return JointStates(nodes, regrets, may_order, stocks)
 

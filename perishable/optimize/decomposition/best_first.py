@@ -55,15 +55,15 @@ class BestFirst:
                 return
             self._work = {each: rest for each, rest in self._work.items() if in_play[each]}
             lowest = self._most_promising(in_play, 0 if bound_only else tuning.TURN_PENALTY)
-            best, started = self._best_quantity(), self._turns[lowest] >= tuning.HEAD_START
-            behind = self._turns[best] < self._turns[lowest] and in_play[best : best + 1].any()
+            best, started = self.bounds.best_quantity, self._turns[lowest] >= tuning.HEAD_START
+            due = self._turns[best] < max(self._turns[lowest], tuning.HEAD_START)
             tried = started or len(self._refined) >= tuning.HEAD_START
             if (middle := self._halfway(best, lowest)) and not bound_only:
                 self._take_turn(middle)
             elif tried and not scouted and self.search.gap > tuning.SCOUTING_GAP:
                 scouted = True
                 self._scout_below(lowest)
-            elif started and behind:
+            elif tried and due and in_play[best : best + 1].any():
                 self._take_turn(best)
             else:
                 self._take_turn(lowest)
@@ -77,9 +77,6 @@ class BestFirst:
         for quantity, turns in self._turns.items():
             ranks[quantity : quantity + 1] += penalty * gap * max(0, turns - 2)
         return int(ranks.argmin())
-
-    def _best_quantity(self) -> int:
-        return 0 if self.search.best is None else int(self.search.best.plan.warehouse_orders[0])
 
     def _halfway(self, best: int, lowest: int) -> int:
         """Just below a Q with no plan, bisect for the last that has one. 0 if that is done."""
@@ -125,7 +122,7 @@ class BestFirst:
             enough = len(self._refined) >= tuning.MOST_QUANTITIES
             work = (
                 None
-                if enough and quantity != self._best_quantity()
+                if enough and quantity != self.bounds.best_quantity
                 else self._prepare(quantity, daily)
             )
         if work:
@@ -142,7 +139,7 @@ class BestFirst:
 
     def _make_room(self) -> None:
         """Prices per quantity take memory, so give up on the Q whose bound is highest."""
-        best, in_play = self._best_quantity(), self._in_play()
+        best, in_play = self.bounds.best_quantity, self._in_play()
         held = [each for each in self._refined if in_play[each] and each != best]
         if len(held) >= tuning.HELD_QUANTITIES:
             self._unfinished[max(held, key=self.bounds.values.__getitem__)] = False

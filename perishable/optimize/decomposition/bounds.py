@@ -50,6 +50,14 @@ class QuantityBounds:
         return self.money.in_units(self.search.cost)
 
     @property
+    def best_quantity(self) -> int:
+        return 0 if self.search.best is None else int(self.search.best.plan.warehouse_orders[0])
+
+    @property
+    def of_best_quantity(self) -> float:
+        return float(self.values.take(self.best_quantity, mode="clip"))
+
+    @property
     def is_open(self) -> np.ndarray:
         """By Q, whether it may still beat the best plan by more than the gap."""
         return self.values < self._target()

@@ -158,11 +158,11 @@ def build_graph(
         surplus_cost=_surplus_costs(scenario, rates),
         largest_order=largest_order,
         thin=thin,
-        **dict(zip(_Layer._fields, map(np.concatenate, zip(*layers, strict=True)), strict=True)),
+        **dict(zip(Layer._fields, map(np.concatenate, zip(*layers, strict=True)), strict=True)),
     )
 
 
-class _Layer(NamedTuple):
+class Layer(NamedTuple):
     """One retailer's nodes and arcs for one day: a piece of ``Graph``."""
 
     stock: Nodes
@@ -175,7 +175,7 @@ class _Layer(NamedTuple):
     cost: Floats
     position: Nodes
 
-    def renumbered(self, first_head: int, first_arc: int) -> "_Layer":
+    def renumbered(self, first_head: int, first_arc: int) -> "Layer":
         return self._replace(
             idle_head=self.idle_head + first_head,
             head=self.head + first_head,
@@ -191,13 +191,13 @@ def _layer(
     surplus_from: Units,
     terms: RetailerTerms,
     most: float,
-) -> tuple[Units, _Layer, bool]:
+) -> tuple[Units, Layer, bool]:
     """Tomorrow's nodes, today's layer, and whether that was thinned to stay within ``most``."""
     count, stock = len(nodes), nodes[:, :-1].sum(axis=1, dtype=np.int32)
     if day == len(demand):
         closed, free = np.full(count, CLOSED, np.int32), np.zeros(count)
         none = closed[:0], free[:0], closed[:0]
-        return nodes, _Layer(stock, closed, free, free, closed, free, *none), False
+        return nodes, Layer(stock, closed, free, free, closed, free, *none), False
     ahead, refunds, thinned = demand[day:], np.zeros(count), False
     *costs, credit, base, bases = review_nodes(nodes, ranges, ahead, terms, day == 0)
     if day and count + len(bases) * surplus_from[day] > most:
@@ -216,7 +216,7 @@ def _layer(
     run_starts = np.append(np.flatnonzero(position[count:] == 0), CLOSED)
     first_arc = (run_starts[base] + credit).astype(np.int32)
     arcs = head[count:], cost[count:].copy(), position[count:].copy()
-    layer = _Layer(stock, head[:count], idle_cost, waived, first_arc, offset, *arcs)
+    layer = Layer(stock, head[:count], idle_cost, waived, first_arc, offset, *arcs)
     return reached, layer, bool(thinned)
 
 

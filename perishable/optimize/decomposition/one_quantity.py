@@ -60,12 +60,25 @@ class OneQuantity:
             if self._programmes and effort.settling > tuning.SETTLING_BEFORE_JOINT:
                 effort = effort._replace(settling=0)
             self._cool_and_plan(gap_a_day, effort)
+            if self._worth_replanning(effort.replanning):
+                self.planner.replan(self.prices, gap_a_day, effort.replanning, self.pool)
             yield
+
+    def _worth_replanning(self, steps: float) -> bool:
+        if self.planner.free or not 0 < steps < tuning.REPLANNING_BEFORE_JOINT * self.joint_steps:
+            return False
+        leads = self.bounds.best_quantity == self.quantity
+        return self._worth_more() and (leads or not self._trails_by(tuning.CLOSE_BEHIND))
+
+    def _trails_by(self, share: float) -> bool:
+        """Whether this Q's plan is dearer than the best by more than this share of the gap."""
+        best, own = self.bounds.to_beat, self.planner.found.cost
+        return share * (best - self.bounds.values.min()) < own - best < np.inf
 
     def _cool_and_plan(self, gap_a_day: float, effort: CoolingRound) -> None:
         """Side by side, each from the prices of the round before."""
-        best, own = self.bounds.to_beat, self.planner.found.cost
-        behind = tuning.BEHIND * (best - self.bounds.values.min()) < own - best < np.inf
+        promising = self.bounds.values[self.quantity] < self.bounds.of_best_quantity
+        behind = self._trails_by(tuning.BEHIND) and not promising
         temperatures = [share * gap_a_day for share in effort.temperatures]
         if behind and not self.planner.free:
             self.prices, bounds = self._cool(temperatures)

@@ -20,6 +20,7 @@ from perishable.optimize.decomposition.quantity_prices import (
     settle,
     tune_quantity_prices,
 )
+from perishable.optimize.decomposition.replan import Replanner
 from perishable.optimize.decomposition.splits import split_steps
 from perishable.optimize.decomposition.tuning import CoolingRound
 from perishable.optimize.search import Search
@@ -63,6 +64,7 @@ class Findings:
     """What the work on one Q leaves behind."""
 
     cost: float = np.inf  # of its best plan
+    orders: Units | None = None  # of that plan
     joint_plan: Plan | None = None  # the last that followed a joint programme
     joint_steps: float = 0.0
 
@@ -98,12 +100,39 @@ class Planner:
         temperatures = gap_a_day * np.geomspace(*tuning.SETTLING_TEMPERATURES, sweeps)
         graph, narrow = _with_every_review(self.graph), effort._replace(width=effort.width // 5)
         ends = {round(share * sweeps) - 1 for share in tuning.SETTLING_BEAMS}
-        settling = enumerate(settle(graph, prices, self.quantity, temperatures, self._stop))
+        daily = np.full(self.scenario.periods, self.quantity)
+        settling = enumerate(settle(graph, prices, daily, temperatures, self._stop))
         return [
             self._beam(self.graph, each, narrow, temperatures[n])
             for n, each in settling
             if n in ends
         ]
+
+    def replan(
+        self, prices: QuantityPrices, gap_a_day: float, steps: float, pool: Executor
+    ) -> None:
+        """Improve this Q's best plan window by window, until so many steps save next to nothing."""
+        if self.search.best and self.search.best.plan.warehouse_orders[0] == self.quantity:
+            self.offer(self.search.best.plan.shipments.sum(axis=2))  # it may be another method's
+        draw = np.random.default_rng(self._random.getrandbits(32))
+        replanner = Replanner(self.search, _with_every_review(self.graph), prices, gap_a_day, draw)
+        in_vain, notable = 0.0, tuning.NOTABLE_SAVING * gap_a_day * self.scenario.periods
+        while in_vain < steps and self.found.orders is not None and not self.search.finished:
+            changes, taken = replanner.step(self.found.orders, pool)
+            before = self.found.cost
+            for change in changes:
+                # Each was found alone, and on a graph that may be thin.
+                if self._is_allowed(orders := self.found.orders + change):
+                    self.offer(orders)
+            in_vain = 0.0 if before - self.found.cost > notable else in_vain + taken
+
+    def _is_allowed(self, orders: Units) -> bool:
+        return orders.min() >= 0 and all(
+            _lowest_level(opening_stock(at), own.copy(), demand.copy()) <= level.high
+            for at, own, demand, (level,) in zip(
+                self.scenario.retailers, orders, self.scenario.demand, self.ranges, strict=True
+            )
+        )
 
     def follow(
         self, programme: JointProgramme, prices: Floats, bound: float, pool: Executor
@@ -121,7 +150,8 @@ class Planner:
         cost = Money.of(self.scenario).in_units(
             self.search.offer(level_plan(self.scenario, orders))
         )
-        self.found.cost = min(self.found.cost, cost)
+        if cost < self.found.cost:
+            self.found.cost, self.found.orders = cost, orders
         return cost
 
     def _beam(

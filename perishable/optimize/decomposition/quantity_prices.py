@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from perishable.compiled import Floats
+from perishable.compiled import Floats, Units
 from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.paths import cost_by_range, cost_to_go, new_scratch
 from perishable.optimize.decomposition.splits import cheapest_splits
@@ -61,7 +61,7 @@ def tune_quantity_prices(
         if stop():
             break
         for forward in (True, False):
-            sweep(graph, state, quantity, forward)
+            sweep(graph, state, np.full(prices.shape[1], quantity), forward)
         state = state._replace(shares=_shift_shares(graph, state.shares, prices))
     return QuantityPrices(prices, state.shares)
 
@@ -69,7 +69,7 @@ def tune_quantity_prices(
 def settle(
     graph: Graph,
     start: QuantityPrices,
-    quantity: int,
+    quantities: Units,
     temperatures: Floats,
     stop: Callable[[], bool],
 ) -> Iterator[Floats]:
@@ -86,7 +86,7 @@ def settle(
         if stop():
             return
         for forward in (True, False):
-            sweep(graph, SweepState(*arrays, temperature, trust, DAMPING), quantity, forward)
+            sweep(graph, SweepState(*arrays, temperature, trust, DAMPING), quantities, forward)
         yield prices
 
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from perishable.compiled import Floats, kernel, lean_kernel
+from perishable.compiled import Floats, Units, kernel, lean_kernel
 from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.graph_day import CLOSED
 from perishable.optimize.decomposition.paths import carry_back, carry_forward, onward_costs
 from perishable.optimize.decomposition.softmin import fill, least, relax, soft_least, softmin
 from perishable.optimize.decomposition.splits import fill_finishing_costs, give_to_one_more
-from perishable.optimize.decomposition.tuning import HOPELESS, MANY_RETAILERS
+from perishable.optimize.decomposition.tuning import HOPELESS
 
 FAR = 1e8  # temperatures: stands for an infinite regret, which no trust may multiply
 
@@ -32,7 +32,7 @@ class SweepState(NamedTuple):
 
 
 @kernel
-def sweep(graph: Graph, state: SweepState, quantity: int, forward: bool) -> None:
+def sweep(graph: Graph, state: SweepState, quantities: Units, forward: bool) -> None:
     prices, _, before, after, scratch, temperature = state[:6]
     retailers, days, orders = prices.shape
     on_paths = np.empty((retailers, orders))
@@ -40,7 +40,7 @@ def sweep(graph: Graph, state: SweepState, quantity: int, forward: bool) -> None
         day = step if forward else days - 1 - step
         for retailer in range(retailers):
             _path_regrets(graph, state, retailer, day, on_paths[retailer])
-        _reprice_day(graph, state, day, quantity, on_paths)
+        _reprice_day(graph, state, day, quantities[day], on_paths)
         for retailer in range(retailers):
             price = prices[retailer, day, : graph.surplus_from[retailer, day] + 1]
             if forward:
@@ -85,7 +85,7 @@ def _path_regrets(
 def _reprice_day(
     graph: Graph, state: SweepState, day: int, quantity: int, on_paths: Floats
 ) -> None:
-    """Move each retailer's prices in turn. Splits leave out the orders that paths find hopeless."""
+    """Move each retailer's prices in turn."""
     temperature, hopeless = state.temperature, HOPELESS * state.temperature
     costs = np.empty(on_paths.shape)
     for retailer in range(len(costs)):
@@ -116,13 +116,12 @@ def _reprice_day(
 
 @lean_kernel
 def _wishes(state: SweepState, price: Floats, regrets: Floats, costs: Floats) -> None:
-    """What each order costs a split. Leaving hopeless ones out is faster, but with few retailers
-    the others may have no split left, and the prices of a bound then run away.
+    """What each order costs a split. Leaving hopeless ones out is faster, but the others may then
+    have no split left, and the prices of a bound would run away.
     """
-    spare = state.trust > 0 or len(state.prices) > MANY_RETAILERS
     for order in range(len(costs)):
         regret = min(regrets[order], FAR * state.temperature)
-        left_out = spare and regret >= HOPELESS * state.temperature
+        left_out = state.trust > 0 and regret >= HOPELESS * state.temperature
         costs[order] = np.inf if left_out else state.trust * regret - price[order]
 
 

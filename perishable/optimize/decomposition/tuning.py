@@ -42,6 +42,7 @@ SETTLING_BEAMS = (0.55, 0.7, 0.85, 1.0)  # a beam runs after these shares of the
 MOST_SETTLING_STEPS = 2e10
 SETTLING_BEFORE_JOINT = 40  # more sweeps are wasted where the joint programme will find the plan
 BEHIND = 0.35  # of the gap: a Q whose best plan is dearer by more gets no more beams
+CLOSE_BEHIND = 0.1  # and one within this share is replanned
 
 # The beam. Prices misjudge the total stock most of all. So states are banded by it, and this share
 # of the regret of a band's best state is forgiven, which keeps several totals in play.
@@ -60,6 +61,19 @@ MOST_BEAM_CELLS = (
 MOST_MISSES = 4  # of a programme's bound, after which a beam that follows it stays narrow
 KEPT_WITH_VALUES = 64  # exact costs to go need one state, and pooled ones a few to fall back on
 WIDTHS_WITH_VALUES = (300, 2500, 20_000)
+
+# Replanning. Each window's size is drawn from these ranges, as no one size finds every saving.
+WINDOW_RETAILERS = (4, 19)
+WINDOW_DAYS = (15, 80)  # on a log scale
+WINDOW_SWEEPS = (12, 36)
+WINDOW_TEMPERATURES = ((0.4, 1.5), (0.15, 0.5))  # the first and the last
+WINDOW_WIDTH = 100
+STEPS_AN_ORDER = 100  # on the paths, in one sweep
+STEPS_AN_ARC = 10
+STEPS_A_DAY = 2e5  # for each retailer, in the beam
+MOST_WINDOW_STEPS = 1e9  # a window that would take more gets fewer retailers
+NOTABLE_SAVING = 0.01  # of the gap
+REPLANNING_BEFORE_JOINT = 0.1  # of the joint programme's steps, at most
 
 # The joint programme.
 MOST_JOINT_RETAILERS = 12
@@ -89,15 +103,16 @@ class CoolingRound(NamedTuple):
     tries: int = 0  # new sets of reorder levels, if any is free; with none, the best so far
     joint_steps: float = 0  # a joint programme that takes no more is run before this round
     settling: int = 0  # sweeps of belief propagation, for further beams
+    replanning: float = 0  # then windows are planned anew, until so many steps have saved nothing
 
 
 ROUNDS = (
     CoolingRound((0.3, 0.15), 60, 2, 1, 0, 20),
-    CoolingRound((0.09, 0.055), 200, 3, 1, 2e9, 40),
-    CoolingRound((0.035, 0.022, 0.014), 600, 4, 1, 5e9, 70),
-    CoolingRound((0.014, 0.01, 0.007), 1500, 5, 0, 1e10, 120),
-    CoolingRound((0.01, 0.007, 0.005), 4000, 7, 0, MOST_JOINT_STEPS, 200),
-    CoolingRound((0.007, 0.005, 0.003), 12000, 10),
+    CoolingRound((0.09, 0.055), 200, 3, 1, 2e9, 40, 2e9),
+    CoolingRound((0.035, 0.022, 0.014), 600, 4, 1, 5e9, 70, 3e9),
+    CoolingRound((0.014, 0.01, 0.007), 1500, 5, 0, 1e10, 120, 6e9),
+    CoolingRound((0.01, 0.007, 0.005), 4000, 7, 0, MOST_JOINT_STEPS, 200, 1e10),
+    CoolingRound((0.007, 0.005, 0.003), 12000, 10, replanning=1e10),
 )
 # The shares of the levels settle slowly, so these prices are warmed up and cooled again.
 _REHEAT = CoolingRound((0.03, 0.02, 0.014, 0.01, 0.007), 600, 4, 3)
