@@ -20,6 +20,7 @@ class JointBeam:
     """States rank by their cost so far plus their priced cost to go, here called their regret.
 
     Stocks within ``grain`` units of each other compete for one place, which keeps the beam varied.
+    In a window, ``quantity`` is what its retailers order together on each day.
     """
 
     def __init__(

@@ -163,7 +163,7 @@ def build_graph(
 
 
 class Layer(NamedTuple):
-    """One retailer's nodes and arcs for one day: a piece of ``Graph``."""
+    """One retailer's nodes and arcs for a day or more: a piece of ``Graph``."""
 
     stock: Nodes
     idle_head: Nodes

@@ -67,6 +67,8 @@ class OneQuantity:
     def _worth_replanning(self, steps: float) -> bool:
         if self.planner.free or not 0 < steps < tuning.REPLANNING_BEFORE_JOINT * self.joint_steps:
             return False
+        if split_steps(self.graph, self.quantity) > tuning.MOST_SWEEP_STEPS:
+            return False
         leads = self.bounds.best_quantity == self.quantity
         return self._worth_more() and (leads or not self._trails_by(tuning.CLOSE_BEHIND))
 

@@ -113,7 +113,7 @@ class Planner:
     ) -> None:
         """Improve this Q's best plan window by window, until so many steps save next to nothing."""
         if self.search.best and self.search.best.plan.warehouse_orders[0] == self.quantity:
-            self.offer(self.search.best.plan.shipments.sum(axis=2))  # it may be another method's
+            self._offer_if_allowed(self.search.best.plan.shipments.sum(axis=2))  # another method's
         draw = np.random.default_rng(self._random.getrandbits(32))
         replanner = Replanner(self.search, _with_every_review(self.graph), prices, gap_a_day, draw)
         in_vain, notable = 0.0, tuning.NOTABLE_SAVING * gap_a_day * self.scenario.periods
@@ -121,18 +121,15 @@ class Planner:
             changes, taken = replanner.step(self.found.orders, pool)
             before = self.found.cost
             for change in changes:
-                # Each was found alone, and on a graph that may be thin.
-                if self._is_allowed(orders := self.found.orders + change):
-                    self.offer(orders)
+                self._offer_if_allowed(self.found.orders + change)
             in_vain = 0.0 if before - self.found.cost > notable else in_vain + taken
 
-    def _is_allowed(self, orders: Units) -> bool:
-        return orders.min() >= 0 and all(
-            _lowest_level(opening_stock(at), own.copy(), demand.copy()) <= level.high
-            for at, own, demand, (level,) in zip(
-                self.scenario.retailers, orders, self.scenario.demand, self.ranges, strict=True
-            )
-        )
+    def _offer_if_allowed(self, orders: Units) -> None:
+        """Two changes may clash, and one found on a thin graph may order with too much stock."""
+        retailers = zip(self.scenario.retailers, orders, self.scenario.demand, strict=True)
+        needed = [_lowest_level(opening_stock(at), q.copy(), d.copy()) for at, q, d in retailers]
+        if orders.min() >= 0 and np.less_equal(needed, [own[0].high for own in self.ranges]).all():
+            self.offer(orders)
 
     def follow(
         self, programme: JointProgramme, prices: Floats, bound: float, pool: Executor

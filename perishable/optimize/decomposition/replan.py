@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from perishable.compiled import Units
+from perishable.compiled import Floats, Units
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.beam import JointBeam
 from perishable.optimize.decomposition.graph import Graph
@@ -20,7 +20,7 @@ from perishable.optimize.search import Search
 class Move(NamedTuple):
     retailers: Units
     days: slice
-    temperatures: np.ndarray  # one for each sweep of belief propagation
+    temperatures: Floats  # one for each sweep of belief propagation
 
 
 class Replanner(NamedTuple):

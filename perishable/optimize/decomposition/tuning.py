@@ -41,7 +41,9 @@ SETTLING_TEMPERATURES = (0.6, 0.2)  # the first and the last, as shares of the g
 SETTLING_BEAMS = (0.55, 0.7, 0.85, 1.0)  # a beam runs after these shares of the sweeps
 MOST_SETTLING_STEPS = 2e10
 SETTLING_BEFORE_JOINT = 40  # more sweeps are wasted where the joint programme will find the plan
-BEHIND = 0.35  # of the gap: a Q whose best plan is dearer by more gets no more beams
+BEHIND = (
+    0.35  # of the gap: a Q whose plan is dearer by more gets no beams, unless its bound is lower
+)
 CLOSE_BEHIND = 0.1  # and one within this share is replanned
 
 # The beam. Prices misjudge the total stock most of all. So states are banded by it, and this share
