@@ -30,6 +30,11 @@ def compile_kernels() -> None:
     free = {"reorder_level": "free"}
     for changes in ({}, {"retailers": free, "warehouse": free}):
         perishable.solve(perishable.base_case(periods=40, **changes), gap=0.01, progress=False)
+    # Windows are replanned only where the joint programme is out of reach.
+    crowd = perishable.base_case(
+        periods=20, demand={"retailers": 13}, retailers={"order_cost": 190}
+    )
+    perishable.solve(crowd, gap=0, time_limit=2, progress=False)
 
 
 def peak_megabytes() -> float:

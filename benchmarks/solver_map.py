@@ -1,6 +1,6 @@
 """Solve seeded random scenarios with default options, and map where the gap stays wide.
 
-Seeds below 2000 are for tuning. The published map uses seeds from 2000 on.
+Seeds below 3000 are for tuning. The published map uses seeds from 3000 on.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import seaborn as sns
+from matplotlib import rcParams
 from matplotlib.ticker import NullFormatter, PercentFormatter, ScalarFormatter
 from measuring import compile_kernels, print_table
 
@@ -115,6 +116,7 @@ def report(runs: pd.DataFrame) -> None:
 
 def plot(runs: pd.DataFrame, path: Path) -> None:
     use_theme()
+    rcParams["figure.constrained_layout.use"] = False  # relplot does its own layout
     grid = sns.relplot(
         runs,
         x="seconds",
@@ -140,7 +142,7 @@ def plot(runs: pd.DataFrame, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=2000, metavar="SEED")
+    parser.add_argument("--first", type=int, default=3000, metavar="SEED")
     parser.add_argument("--count", type=int, default=204)
     parser.add_argument("--seeds", type=int, nargs="+", help="in place of --first and --count")
     parser.add_argument("--method", default="auto")
