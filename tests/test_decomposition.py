@@ -12,7 +12,7 @@ from perishable import Plan, RuleError, Scenario, base_case, replay, solve
 from perishable.model.stock import REVIEWS
 from perishable.optimize.decomposition import estimate_size, joint, run, tuning
 from perishable.optimize.decomposition.beam import JointBeam
-from perishable.optimize.decomposition.bounds import first_dead_end
+from perishable.optimize.decomposition.dead_ends import first_dead_end, largest_passing
 from perishable.optimize.decomposition.graph import ANY_ORDER, build_graph, level_ranges
 from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.linear_prices import pooled_prices, tune_linear_prices
@@ -282,6 +282,16 @@ def test_no_q_from_the_first_dead_end_on_has_a_plan():
         assert joint_bound(graph, limit) == joint_bound(graph, limit + 3) == np.inf
         tight += limit > 1 and joint_bound(graph, limit - 1) < np.inf
     assert tight >= 5
+
+
+def test_the_milp_rules_out_more_values_of_q_and_none_with_a_plan():
+    further = 0
+    for scenario in map(with_slow_days, range(60)):
+        if (largest := largest_passing(scenario, 24, never)) < 24:
+            graph = build_graph(scenario, level_ranges(scenario))
+            assert joint_bound(graph, largest + 1) == np.inf
+            further += largest + 1 < first_dead_end(scenario)
+    assert further >= 5
 
 
 def test_pooled_prices_all_but_close_the_gap_where_orders_are_free():

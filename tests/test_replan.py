@@ -102,6 +102,15 @@ def test_replanning_keeps_q_and_the_rules_on_any_graph_and_any_number_of_threads
     assert (plans[0] == plans[1]).all()
 
 
+def test_a_window_in_which_nobody_orders_stays_as_it_is():
+    scenario = base_case(periods=4, demand={"retailers": 3})
+    planner, prices = first_plan(scenario, quantity=5)
+    orders, inside = np.array([[5] * 4, [0] * 4, [0] * 4]), (np.array([1, 2]), slice(1, 3))
+    window = cut_window(planner.graph, orders, *inside)
+    beam = JointBeam(planner.search, window, prices.by_order[inside].copy(), np.zeros(2, int), 1)
+    assert beam.search(10).tolist() == [[0, 0], [0, 0]]
+
+
 def test_replanning_takes_a_poor_plan_most_of_the_way_to_the_optimum():
     scenario = base_case(
         periods=60,
@@ -121,7 +130,11 @@ def test_replanning_takes_a_poor_plan_most_of_the_way_to_the_optimum():
 def test_cooling_keeps_raising_the_bound_of_many_retailers_with_dear_orders():
     """The prices run away if the splits leave out the orders that the paths find hopeless."""
     scenario = base_case(
-        periods=40, shelf_life=9, demand={"mean": 4, "retailers": 16}, retailers={"order_cost": 190}
+        periods=120,
+        shelf_life=9,
+        review="optional",
+        demand={"mean": 4, "retailers": 16},
+        retailers={"order_cost": 190},
     )
     graph = build_graph(scenario, level_ranges(scenario))
     prices, bounds = linear_prices(graph, 64), []

@@ -37,9 +37,8 @@ class JointBeam:
         self.quantities = np.full(self.days, quantity)
         quantity = int(self.quantities.max())
         cells = retailers * max(quantity + 1, self.days)
-        most = min(
-            tuning.MOST_BEAM_CELLS / cells, tuning.MOST_BEAM_STEPS / split_steps(graph, quantity)
-        )
+        steps = max(1, split_steps(graph, quantity))  # a window may have no orders at all
+        most = min(tuning.MOST_BEAM_CELLS / cells, tuning.MOST_BEAM_STEPS / steps)
         self.most_mornings = max(tuning.LEAST_MORNINGS, int(most))
         to_go = cost_to_go(graph, prices, temperature)
         self.guide = BeamGuide(

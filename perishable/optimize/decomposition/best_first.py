@@ -81,7 +81,8 @@ class BestFirst:
     def _halfway(self, best: int, lowest: int) -> int:
         """Just below a Q with no plan, bisect for the last that has one. 0 if that is done."""
         with_plan = max([best, *(q for q, found in self.found.items() if found.cost < np.inf)])
-        middle = (with_plan + lowest + 1) // 2
+        tried = (q for q, turns in self._turns.items() if turns >= tuning.HEAD_START)
+        middle = (with_plan + min([lowest, *(q for q in tried if q > with_plan)]) + 1) // 2
         if lowest + 1 != self.bounds.dead_end or with_plan >= lowest:
             return 0
         return middle + int(self._in_play()[middle:].argmax())

@@ -3,14 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from perishable.compiled import Floats
-from perishable.model.scenario import Scenario
 from perishable.optimize.cost_table import ORDER, UNIT
+from perishable.optimize.decomposition.dead_ends import first_dead_end, largest_passing
 from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.money import Money
-from perishable.optimize.decomposition.tuning import LONGEST_RUN
 from perishable.optimize.search import Search
 
 
@@ -40,6 +38,7 @@ class QuantityBounds:
         self.values[: held or 1] = np.inf  # the one plan with Q = 0 is known, if it is allowed
         self.dead_end = first_dead_end(search.scenario)  # the least Q known to have no plan
         self.values[self.quantities >= self.dead_end] = np.inf
+        self._searched_up_to = 0
 
     @property
     def lowest(self) -> float:
@@ -74,25 +73,15 @@ class QuantityBounds:
             self.values[quantities:], self.dead_end = np.inf, min(self.dead_end, quantities)
         self.prove(self.lowest)
 
+    def look_for_dead_ends(self, quantity: int) -> None:
+        """Rule out what a MILP can of this Q and those below it, unless that has been done."""
+        if quantity > self._searched_up_to:
+            self._searched_up_to, search = quantity, self.search
+            largest = largest_passing(search.scenario, quantity, lambda: search.must_stop)
+            if largest < quantity:
+                self.lift(largest + 1, np.inf)
+
     def _target(self) -> float:
         if self.search.best is None:
             return np.inf
         return self.to_beat * (1 - self.search.options.gap - 1e-10)
-
-
-def first_dead_end(scenario: Scenario) -> float:
-    """A Q that is too large for some run of n days, in which no delivery expires.
-
-    Going back in time, give each of the I retailers the first day on which it orders that no other
-    has. By that morning it has taken at most s and its sales, which must cover the other days' Q.
-    """
-    levels = [at.reorder_level for at in scenario.retailers]
-    if None in levels:
-        return np.inf
-    sold, largest = np.pad(scenario.demand.cumsum(axis=1), ((0, 0), (1, 0))), np.inf
-    for days in range(len(levels) + 1, min(scenario.shelf_life, LONGEST_RUN)):
-        for start in range(scenario.periods - days + 1):
-            taken = sold[:, start : start + days] - sold[:, [start]] + np.c_[levels]
-            most = taken[linear_sum_assignment(taken, maximize=True)].sum()
-            largest = min(largest, most // (days - len(levels)))
-    return largest + 1

@@ -50,6 +50,11 @@ class OneQuantity:
         bound = self.bounds.values[self.quantity]
         gap = min(self.bounds.to_beat - bound, tuning.USUAL_GAP * bound) or 1.0
         gap_a_day = gap / days * min(1, tuning.USUAL_RETAILERS / retailers)
+        # On a thin graph the joint programme gets through days on which real stocks are stuck.
+        if self.graph.thin and retailers <= tuning.FEW_RETAILERS:
+            self.bounds.look_for_dead_ends(self.quantity)
+            if not self._worth_more():
+                return
         for effort in tuning.FREE_LEVEL_ROUNDS if self.planner.free else tuning.ROUNDS:
             while self.joint_is_due(effort.joint_steps):
                 self.close_gap()

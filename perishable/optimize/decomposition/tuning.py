@@ -16,6 +16,8 @@ HEAD_START = 4  # turns of the Q with the lowest bound, before the best plan's Q
 SCOUTING_GAP = 0.05  # a wider gap after those turns suggests that this Q runs into dead ends
 SCOUTED_SHARES = (0.15, 0.3, 0.5, 0.7, 0.9)  # of the way from that Q down to the last open one
 LONGEST_RUN = 15  # days in which a dead end is looked for
+DEAD_END_DAYS = 16  # that one MILP looks at, with few retailers
+DEAD_END_NODES = 100
 TURN_PENALTY = 0.06  # of the gap, for each turn that a Q has had, so that its rivals get some too
 SPARE_ORDERS = 0.03  # a graph cut off this far above Q serves the next few values of Q too
 
