@@ -130,15 +130,15 @@ def test_replanning_takes_a_poor_plan_most_of_the_way_to_the_optimum():
 def test_cooling_keeps_raising_the_bound_of_many_retailers_with_dear_orders():
     """The prices run away if the splits leave out the orders that the paths find hopeless."""
     scenario = base_case(
-        periods=120,
+        periods=60,
         shelf_life=9,
         review="optional",
-        demand={"mean": 4, "retailers": 16},
+        demand={"mean": 4, "retailers": 14},
         retailers={"order_cost": 190},
     )
     graph = build_graph(scenario, level_ranges(scenario))
-    prices, bounds = linear_prices(graph, 64), []
-    for temperature in np.geomspace(10, 0.2, 12):
-        prices = tune_quantity_prices(graph, prices, 64, temperature, lambda: False)
-        bounds.append(priced_bounds(graph, prices.by_order, 64)[64])
-    assert bounds[2::3] == sorted(bounds[2::3])
+    prices, bounds = linear_prices(graph, 50), []
+    for temperature in np.geomspace(5, 0.05, 12):
+        prices = tune_quantity_prices(graph, prices, 50, temperature, lambda: False)
+        bounds.append(priced_bounds(graph, prices.by_order, 50)[50])
+    assert bounds == sorted(bounds)
