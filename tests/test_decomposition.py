@@ -352,3 +352,27 @@ def test_a_rival_gets_turns_only_while_its_plan_is_the_better(finds_plans, monke
         monkeypatch.setattr(Planner, "offer", lambda self, orders: np.inf)
     run(search, rival())
     assert bool(turns) != finds_plans and search.finished
+
+
+def test_a_reward_gets_beams_through_where_q_nearly_fills_the_shelves(monkeypatch):
+    def plans_found():
+        found = 0
+        for seed in range(10):
+            scenario = base_case(
+                seed,
+                periods=60,
+                shelf_life=10,
+                demand={"mean": 4, "retailers": 7},
+                retailers={"reorder_level": 4, "order_cost": 55, "lost_sale_cost": 200},
+            )
+            search = Search(scenario, SolveOptions(0, None, "auto", "strong", 1))
+            ranges = level_ranges(scenario)
+            graph = build_graph(scenario, ranges)
+            planner = Planner(search, ranges, graph, 29, Findings())
+            planner.plan(starting_prices(graph, np.zeros(60)), 25.0, tuning.ROUNDS[0])
+            found += planner.found.cost < np.inf
+        return found
+
+    rewarded = plans_found()
+    monkeypatch.setattr(tuning, "REWARDS", ())
+    assert rewarded > plans_found()

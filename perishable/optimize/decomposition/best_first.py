@@ -79,13 +79,16 @@ class BestFirst:
         return int(ranks.argmin())
 
     def _halfway(self, best: int, lowest: int) -> int:
-        """Just below a Q with no plan, bisect for the last that has one. 0 if that is done."""
+        """Below a Q with no known plan, bisect for the last that has one. 0 if that is done."""
         with_plan = max([best, *(q for q, found in self.found.items() if found.cost < np.inf)])
-        tried = (q for q, turns in self._turns.items() if turns >= tuning.HEAD_START)
-        middle = (with_plan + min([lowest, *(q for q in tried if q > with_plan)]) + 1) // 2
-        if lowest + 1 != self.bounds.dead_end or with_plan >= lowest:
+        failed = [q for q, n in self._turns.items() if n >= tuning.HEAD_START and q > with_plan]
+        ceiling, in_play = min([lowest, *failed]), self._in_play()
+        if with_plan >= lowest:
             return 0
-        return middle + int(self._in_play()[middle:].argmax())
+        middle = (with_plan + ceiling + 1) // 2
+        middle += int(in_play[middle:].argmax())
+        untried = failed and middle < ceiling
+        return middle if untried or lowest + 1 == self.bounds.dead_end else 0
 
     def _take_turn(self, quantity: int) -> None:
         self._turns[quantity] += 1

@@ -10,6 +10,7 @@ from perishable.compiled import Floats, Units, kernel
 from perishable.model.plan import Plan
 from perishable.model.scenario import Scenario
 from perishable.model.stock import opening_stock, sell_and_close
+from perishable.optimize.daily_ascent import price_range
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.beam import JointBeam
 from perishable.optimize.decomposition.graph import Graph, LevelRange, Ranges, build_graph
@@ -83,11 +84,22 @@ class Planner:
         """Run a beam. With free levels, run one for each set of them that is tried."""
         if not self.free:
             self.offer(self._beam(self.graph, prices.by_order, effort))
+            if self.found.cost == np.inf and effort.width <= tuning.WIDEST_RESCUE:
+                self._rescue(prices.by_order, effort)
         elif not effort.tries:
             self._try(self.best_levels(), prices, gap_a_day, effort)
         else:
             for _ in range(effort.tries):
                 self._try(self._next_levels(prices), prices, gap_a_day, effort)
+
+    def _rescue(self, prices: Floats, effort: CoolingRound) -> None:
+        """While beams get stuck, reward every unit, so that they keep room on the shelves."""
+        orders = np.arange(prices.shape[2])
+        units = np.where(orders < self.graph.surplus_from[..., None], orders, self.quantity)
+        for share in tuning.REWARDS:
+            if self.found.cost == np.inf and not self._stop():
+                reward = share * price_range(Money.of(self.scenario).rates)
+                self.offer(self._beam(self.graph, prices - reward * units, effort))
 
     def settled_orders(
         self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound
