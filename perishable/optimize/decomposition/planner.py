@@ -84,7 +84,7 @@ class Planner:
         """Run a beam. With free levels, run one for each set of them that is tried."""
         if not self.free:
             self.offer(self._beam(self.graph, prices.by_order, effort))
-            if self.found.cost == np.inf and effort.width <= tuning.WIDEST_RESCUE:
+            if effort.width <= tuning.WIDEST_RESCUE:
                 self._rescue(prices.by_order, effort)
         elif not effort.tries:
             self._try(self.best_levels(), prices, gap_a_day, effort)
@@ -94,12 +94,13 @@ class Planner:
 
     def _rescue(self, prices: Floats, effort: CoolingRound) -> None:
         """While beams get stuck, reward every unit, so that they keep room on the shelves."""
-        orders = np.arange(prices.shape[2])
-        units = np.where(orders < self.graph.surplus_from[..., None], orders, self.quantity)
         for share in tuning.REWARDS:
-            if self.found.cost == np.inf and not self._stop():
-                reward = share * price_range(Money.of(self.scenario).rates)
-                self.offer(self._beam(self.graph, prices - reward * units, effort))
+            if self.found.cost < np.inf or self._stop():
+                return
+            orders = np.arange(prices.shape[2])
+            units = np.where(orders < self.graph.surplus_from[..., None], orders, self.quantity)
+            reward = share * price_range(Money.of(self.scenario).rates)
+            self.offer(self._beam(self.graph, prices - reward * units, effort))
 
     def settled_orders(
         self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound

@@ -12,7 +12,7 @@ MOST_ARCS = 3e6  # a graph that would have more is thinned
 MOST_QUANTITIES = 60  # that get more than linear prices, unless the joint programme is cheap
 HELD_QUANTITIES = 12  # of those, at one time
 FEW_RETAILERS = 3  # up to here the joint programme is often faster than tuning linear prices
-HEAD_START = 4  # turns of the Q with the lowest bound, before the best plan's Q gets any
+HEAD_START = 4  # turns that count as a fair trial of a Q
 SCOUTING_GAP = 0.05  # a wider gap after those turns suggests that this Q runs into dead ends
 SCOUTED_SHARES = (0.15, 0.3, 0.5, 0.7, 0.9)  # of the way from that Q down to the last open one
 LONGEST_RUN = 15  # days in which a dead end is looked for
@@ -43,10 +43,9 @@ SETTLING_TEMPERATURES = (0.6, 0.2)  # the first and the last, as shares of the g
 SETTLING_BEAMS = (0.55, 0.7, 0.85, 1.0)  # a beam runs after these shares of the sweeps
 MOST_SETTLING_STEPS = 2e10
 SETTLING_BEFORE_JOINT = 40  # more sweeps are wasted where the joint programme will find the plan
-BEHIND = (
-    0.35  # of the gap: a Q whose plan is dearer by more gets no beams, unless its bound is lower
-)
-CLOSE_BEHIND = 0.1  # and one within this share is replanned
+# How much dearer than the best plan a Q's own may be, as shares of the gap.
+BEHIND = 0.35  # to get more beams; a Q whose bound is below that of the best plan's Q always does
+CLOSE_BEHIND = 0.1  # to be replanned
 
 # The beam. Prices misjudge the total stock most of all. So states are banded by it, and this share
 # of the regret of a band's best state is forgiven, which keeps several totals in play.
