@@ -13,11 +13,11 @@ from perishable.optimize.decomposition.bounds import QuantityBounds
 from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph
 from perishable.optimize.decomposition.linear_prices import (
     LinearPrices,
-    pooled_prices,
     tune_linear_prices,
 )
 from perishable.optimize.decomposition.one_quantity import OneQuantity
 from perishable.optimize.decomposition.planner import Findings, Planner
+from perishable.optimize.pooled_prices import pooled_prices
 
 
 class BestFirst:
@@ -112,7 +112,8 @@ class BestFirst:
 
     def _work_on(self, quantity: int) -> Iterator[None]:
         """Ever dearer work on one Q. After each turn another Q may have the lowest bound."""
-        pooled = pooled_prices(self.scenario, self.bounds.money.rates, quantity)
+        floor = -self.graph.surplus_cost.min(axis=0)
+        pooled = pooled_prices(self.scenario, self.bounds.money.rates, floor, quantity)
         tuned = (
             self._tune(quantity, *each)
             for each in ((pooled, (1, 1, 1)), (self._daily, tuning.COARSE_STEPS))

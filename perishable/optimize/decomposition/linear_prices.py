@@ -6,9 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from perishable.compiled import Floats, Units, kernel, lean_kernel
-from perishable.model.scenario import Scenario
-from perishable.model.stock import opening_stock, sell_and_close
-from perishable.optimize.cost_table import HOLDING, LOST_SALE, OUTDATE, UNIT
 from perishable.optimize.daily_ascent import DailyAscent
 from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.graph_day import CLOSED, Nodes
@@ -22,26 +19,6 @@ class LinearPrices:
     def bound(self, quantity: int | np.ndarray) -> Floats:
         """No plan for this Q costs the retailers less. It is a line, and holds for every Q."""
         return self.paths_cost - self.daily.sum() * np.asarray(quantity)
-
-
-def pooled_prices(scenario: Scenario, rates: Floats, quantity: int) -> Floats:
-    """What one more unit is worth on each day, if all retailers sell from a single shelf.
-
-    It is held until it meets a shortage, or adds to the waste. With small order costs these are
-    nearly the best prices, which subgradient steps take thousands of passes to approach.
-    """
-    stock = np.sum([opening_stock(at) for at in scenario.retailers], axis=0)
-    days, (lost, wasted) = np.arange(scenario.periods), np.zeros((2, scenario.periods), bool)
-    for day, demand in enumerate(scenario.demand.sum(axis=0)):
-        stock[1] += quantity
-        lost[day], wasted[day], _ = sell_and_close(stock, demand)
-
-    def first(events: np.ndarray, wait: int) -> Units:
-        return np.append(days[events], len(days))[np.searchsorted(days[events], days + wait)]
-
-    sold, thrown, costs = first(lost, 0), first(wasted, len(stock) - 2), rates[:-1].mean(axis=0)
-    worth = np.select([thrown < sold, sold < len(days)], [-costs[OUTDATE], costs[LOST_SALE]])
-    return worth - costs[UNIT] - costs[HOLDING] * (np.minimum(sold, thrown) - days)
 
 
 def tune_linear_prices(

@@ -83,7 +83,7 @@ def _rules(
     scenario: Scenario, guide: Guide, levels: Sequence[int], quantity: int | None, effort: Effort
 ) -> Rules:
     warehouse, offsets = scenario.warehouse, np.zeros(1)
-    misfit = np.zeros(len(levels))
+    misfit, upset = np.zeros(len(levels)), 0.0
     day, age = np.ogrid[: scenario.periods, : guide.tariff.unit.shape[2]]
     if quantity is not None:
         dearest = guide.shelves.costs[:-1, [UNIT, OUTDATE, LOST_SALE]].sum(axis=1).max()
@@ -94,6 +94,8 @@ def _rules(
         daily = price_range(guide.shelves.costs) * scenario.demand.mean()
         misfit = tuning.MISFIT * daily * tuning.MISFIT_FALLS ** np.arange(len(levels) - 2, -2, -1)
         misfit[-1] = np.inf
+        an_order = guide.shelves.costs[:-1, ORDER].mean()
+        upset = min(effort.upset * daily, tuning.MOST_UPSET * an_order)
     return Rules(
         reorder_levels=np.array(levels),
         may_stay_empty=quantity is None and scenario.review == "optional",
@@ -104,7 +106,7 @@ def _rules(
         spent=warehouse.unit_cost * (age <= day) + warehouse.holding_cost * np.minimum(age, day),
         offsets=offsets,
         misfit=misfit,
-        upset=effort.upset * daily if quantity else 0.0,
+        upset=upset,
         grain=max(1, int(scenario.demand.mean() / tuning.GRAINS_A_DAY)),
         per_grain=max(1, effort.width // tuning.GRAINS_IN_BEAM),
     )

@@ -12,6 +12,7 @@ from perishable.optimize.cost_table import ORDER, UNIT
 from perishable.optimize.daily_ascent import DailyAscent, price_range
 from perishable.optimize.lagrangian.paths import Paths, Tariff
 from perishable.optimize.lagrangian.shelves import ShelfGrid, cheapest_disposal
+from perishable.optimize.pooled_prices import pooled_prices
 
 
 class LevelPrices:
@@ -25,7 +26,9 @@ class LevelPrices:
         self.no_charge = np.zeros((len(scenario.retailers), scenario.periods, 1))
         self.money = price_range(shelves.costs)
         self.held = scenario.warehouse.order_quantity
-        self.daily = np.zeros(scenario.periods)
+        bought = self.costs[UNIT]
+        pooled = pooled_prices(scenario, shelves.costs, self.floor + bought, self.held)
+        self.daily = self._allowed(pooled - bought)
         self.quantity = float(scenario.demand.sum(axis=0).mean())
         self.ascent = DailyAscent(scenario.periods)
 
@@ -44,10 +47,12 @@ class LevelPrices:
         quantity = _shift_to_zero_sum(ordered, least) if self.held is None else self.held
         self.quantity += 0.05 * (quantity - self.quantity)
         self.ascent.turn(np.maximum(ordered - quantity, least))
-        wanted = self.daily + step * self.money * self.ascent.direction
-        if self.held is None:
-            wanted -= _shift_to_zero_sum(wanted, self.floor)
-        self.daily = np.maximum(wanted, self.floor)
+        self.daily = self._allowed(self.daily + step * self.money * self.ascent.direction)
+
+    def _allowed(self, wanted: Floats) -> Floats:
+        """The nearest prices that give a valid bound."""
+        shift = _shift_to_zero_sum(wanted, self.floor) if self.held is None else 0.0
+        return np.maximum(wanted - shift, self.floor)
 
 
 def _shift_to_zero_sum(values: Floats, least: Floats) -> float:

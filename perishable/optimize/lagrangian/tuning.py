@@ -34,8 +34,8 @@ ROUNDS = {
         Effort(1000, 0.04, 0.001, width=4096, memory=7),
     ),
     "level": (
-        Effort(200, 0.2, 0.001, width=32, quantities=8, upset=0.15, steps=8e8, beam_steps=2e9),
-        Effort(800, 0.02, 0.0002, width=192, quantities=8, upset=0.03, beam_steps=5e9),
+        Effort(200, 0.2, 0.001, width=32, quantities=8, upset=0.03, steps=8e8, beam_steps=2e9),
+        Effort(800, 0.02, 0.0002, width=192, quantities=8, upset=0.01, beam_steps=5e9),
         Effort(1000, 0.005, 0.00005, width=1024, quantities=6),
     ),
 }
@@ -77,6 +77,7 @@ OFFSETS = np.array([-0.3, -0.1, -0.03, -0.01, -0.003, 0, 0.003, 0.01, 0.03, 0.1,
 # a retailer's daily demand, and aims at so many of them.
 GRAINS_A_DAY = 16
 GRAINS_IN_BEAM = 64
+MOST_UPSET = 0.5  # of an order cost: where orders are free, so is moving one
 # The prices do not see that Q fits badly when few retailers may order. With only one, the beam
 # expects this share of a retailer's daily demand to be misplaced, and this share of that with each
 # further one.
