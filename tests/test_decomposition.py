@@ -15,9 +15,10 @@ from perishable.optimize.decomposition.beam import JointBeam
 from perishable.optimize.decomposition.dead_ends import first_dead_end, largest_passing
 from perishable.optimize.decomposition.graph import ANY_ORDER, build_graph, level_ranges
 from perishable.optimize.decomposition.joint import JointProgramme
+from perishable.optimize.decomposition.level_plan import level_plan
 from perishable.optimize.decomposition.linear_prices import pooled_prices, tune_linear_prices
 from perishable.optimize.decomposition.money import Money
-from perishable.optimize.decomposition.planner import Findings, Planner, level_plan
+from perishable.optimize.decomposition.planner import Findings, Planner
 from perishable.optimize.decomposition.quantity_prices import (
     priced_bounds,
     starting_prices,

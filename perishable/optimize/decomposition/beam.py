@@ -31,6 +31,7 @@ class JointBeam:
         quantity: int | Units,
         grain: int,
         temperature: float = 0.0,
+        forgiven: float = tuning.FORGIVEN,
     ) -> None:
         self.scenario, self.stop = search.scenario, lambda: search.must_stop
         retailers, self.days, orders = prices.shape
@@ -48,6 +49,7 @@ class JointBeam:
             _state_codes(graph, grain),
             quantity,
             grain,
+            forgiven,
             costs=np.empty((retailers, orders)),
             finish=np.empty((self.most_mornings, retailers + 1, quantity + 1)),
         )

@@ -12,7 +12,7 @@ from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.graph_day import ZERO, Nodes
 from perishable.optimize.decomposition.softmin import fill
 from perishable.optimize.decomposition.splits import fill_finishing_costs
-from perishable.optimize.decomposition.tuning import BANDS, FORGIVEN
+from perishable.optimize.decomposition.tuning import BANDS
 from perishable.optimize.hashing import EMPTY, find_or_add, new_table
 
 # The columns of a partial state: its key, the morning's state that it grew from, the units of Q
@@ -30,6 +30,7 @@ class BeamGuide(NamedTuple):
     codes: Units  # [node]: a state's key is the sum of its nodes' codes, and equal keys merge
     quantity: int
     grain: int
+    forgiven: float  # see ``tuning.FORGIVEN``
     costs: Floats  # [retailer, order]: room for one state's knapsack
     finish: Floats  # [morning, retailer, units given out]: and for the solutions of all
 
@@ -152,7 +153,7 @@ def _take_turn(
                 key += (left // grain - (left - order) // grain) * UNIT_CODE
                 size = _add(grown, size, (key, morning, left - order, total, state, order), regret)
         if size >= 2 * width:
-            size, highest_limit = width, _keep_best(grown, size, width)
+            size, highest_limit = width, _keep_best(grown, size, width, guide.forgiven)
     return size
 
 
@@ -169,7 +170,7 @@ def _add(states: PartialStates, size: int, columns: tuple[int, ...], regret: flo
 
 
 @kernel
-def _keep_best(states: PartialStates, size: int, width: int) -> float:
+def _keep_best(states: PartialStates, size: int, width: int, forgiven: float) -> float:
     """Move the ``width`` best states to the front, set the limits, and return the highest."""
     rows, regret, table, limits = states
     best, ranks = np.full(BANDS, np.inf), np.empty(size)
@@ -177,11 +178,11 @@ def _keep_best(states: PartialStates, size: int, width: int) -> float:
         band = rows[row, TOTAL] % BANDS
         best[band] = min(best[band], regret[row])
     for row in range(size):
-        ranks[row] = regret[row] - FORGIVEN * best[rows[row, TOTAL] % BANDS]
+        ranks[row] = regret[row] - forgiven * best[rows[row, TOTAL] % BANDS]
     limit, ties = _select(ranks.copy(), width), width
-    highest = limit / (1 - FORGIVEN)
+    highest = limit / (1 - forgiven)
     for band in range(BANDS):
-        limits[band] = min(highest, limit + FORGIVEN * best[band])
+        limits[band] = min(highest, limit + forgiven * best[band])
     for rank in ranks:
         ties -= int(rank < limit)
     fill(table, EMPTY)

@@ -41,6 +41,7 @@ class BestFirst:
         self._daily = np.zeros(self.scenario.periods)  # the last linear prices, to start from
         self._cut_graph: Graph | None = None
         self._refined: list[int] = []  # each Q that got more than linear prices
+        self._exact: set[int] = set()  # those of them for which a joint programme fits
 
     def run(self, bound_only: bool = False) -> None:
         """With ``bound_only``, stop once nothing more can be done for the lowest bound."""
@@ -81,14 +82,15 @@ class BestFirst:
     def _halfway(self, best: int, lowest: int) -> int:
         """Below a Q with no known plan, bisect for the last that has one. 0 if that is done."""
         with_plan = max([best, *(q for q, found in self.found.items() if found.cost < np.inf)])
-        failed = [q for q, n in self._turns.items() if n >= tuning.HEAD_START and q > with_plan]
+        failed = [q for q, n in self._turns.items() if n >= tuning.FIRST_BEAMS and q > with_plan]
         ceiling, in_play = min([lowest, *failed]), self._in_play()
         if with_plan >= lowest:
             return 0
         middle = (with_plan + ceiling + 1) // 2
         middle += int(in_play[middle:].argmax())
         untried = failed and middle < ceiling
-        return middle if untried or lowest + 1 == self.bounds.dead_end else 0
+        provable = self._turns[middle] < tuning.HEAD_START or middle in self._exact
+        return middle if untried or (provable and lowest + 1 == self.bounds.dead_end) else 0
 
     def _take_turn(self, quantity: int) -> None:
         self._turns[quantity] += 1
@@ -135,12 +137,14 @@ class BestFirst:
                 next(self._rival, None)
             self._make_room()
             self._refined.append(quantity)
+            if work.joint_steps < np.inf:
+                self._exact.add(quantity)
             yield from work.rounds()
 
     def _is_outplanned(self) -> bool:
-        """Whether the gap is wide, and no Q refined so far has matched the plan handed in."""
+        """Whether the gap is wide, and the beams' plans are all dearer than the one handed in."""
         own = min((self.found[each].cost for each in self._refined), default=0)
-        return own > self.bounds.to_beat and self.search.gap > tuning.USUAL_GAP
+        return np.inf > own > self.bounds.to_beat and self.search.gap > tuning.USUAL_GAP
 
     def _make_room(self) -> None:
         """Prices per quantity take memory, so give up on the Q whose bound is highest."""

@@ -10,7 +10,8 @@ from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.bounds import QuantityBounds
 from perishable.optimize.decomposition.graph import Ranges
 from perishable.optimize.decomposition.joint import JointProgramme, exact_in_32_bits
-from perishable.optimize.decomposition.planner import Levels, Planner
+from perishable.optimize.decomposition.level_search import Levels
+from perishable.optimize.decomposition.planner import Planner
 from perishable.optimize.decomposition.quantity_prices import (
     QuantityPrices,
     priced_bounds,
@@ -116,7 +117,7 @@ class OneQuantity:
 
     def _polish(self) -> None:
         """Find the best plan for the best free levels so far. That proves nothing about others."""
-        levels, prices = self.planner.best_levels(), self.prices.by_order
+        levels, prices = self.planner.levels.best, self.prices.by_order
         if levels in self._levels_solved or self.planner.found.cost > self.bounds.to_beat:
             return
         self._levels_solved.add(levels)

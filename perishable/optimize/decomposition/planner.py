@@ -1,4 +1,4 @@
-"""From prices to plans for one Q, with a local search over any free reorder levels."""
+"""From prices to plans for one Q: which beams to run, and what to keep of them."""
 
 import random
 from concurrent.futures import Executor
@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from perishable.compiled import Floats, Units, kernel
+from perishable.compiled import Floats, Units
 from perishable.model.plan import Plan
-from perishable.model.scenario import Scenario
-from perishable.model.stock import opening_stock, sell_and_close
 from perishable.optimize.daily_ascent import price_range
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.beam import JointBeam
-from perishable.optimize.decomposition.graph import Graph, LevelRange, Ranges, build_graph
+from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph
 from perishable.optimize.decomposition.joint import JointProgramme
+from perishable.optimize.decomposition.level_plan import level_plan, lowest_levels
+from perishable.optimize.decomposition.level_search import Levels, LevelSearch
 from perishable.optimize.decomposition.money import Money
 from perishable.optimize.decomposition.quantity_prices import (
     QuantityPrices,
@@ -25,34 +25,6 @@ from perishable.optimize.decomposition.replan import Replanner
 from perishable.optimize.decomposition.splits import split_steps
 from perishable.optimize.decomposition.tuning import CoolingRound
 from perishable.optimize.search import Search
-
-Levels = tuple[LevelRange, ...]  # one for each retailer
-
-
-def level_plan(scenario: Scenario, orders: Units) -> Plan:
-    """The plan in which the warehouse buys these orders and ships them at once.
-
-    A free level becomes the lowest that allows the orders, since no higher one is cheaper.
-    """
-    shipments = np.zeros((*orders.shape, scenario.shipping_ages), dtype=np.int64)
-    shipments[:, :, 0] = orders
-    levels = [
-        _lowest_level(opening_stock(at), own.copy(), demand.copy())
-        if at.reorder_level is None
-        else at.reorder_level
-        for at, own, demand in zip(scenario.retailers, orders, scenario.demand, strict=True)
-    ]
-    return Plan(orders.sum(axis=0), shipments, [*levels, scenario.warehouse.reorder_level or 0])
-
-
-@kernel
-def _lowest_level(stock: Units, orders: Units, demand: Units) -> int:
-    level = 0
-    for day in range(len(orders)):
-        level = max(level, stock.sum() if orders[day] else 0)
-        stock[1] += orders[day]
-        sell_and_close(stock, demand[day])
-    return level
 
 
 def _with_every_review(graph: Graph) -> Graph:
@@ -76,21 +48,24 @@ class Planner:
     ) -> None:
         self.search, self.graph, self.quantity, self.found = search, graph, quantity, found
         self.scenario, self.ranges = search.scenario, ranges
-        self.free = [retailer for retailer, own in enumerate(ranges) if len(own) > 1]
-        self._costs: dict[Levels, float] = {}
+        self.levels = LevelSearch(ranges, seed=quantity)
+        self.free = bool(self.levels.free)
         self._random = random.Random(quantity)
 
     def plan(self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound) -> None:
         """Run a beam. With free levels, run one for each set of them that is tried."""
         if not self.free:
             self.offer(self._beam(self.graph, prices.by_order, effort))
+            if effort.width <= tuning.WIDEST_DOUBTING and self.search.gap > tuning.DOUBTING_GAP:
+                doubting = self._beam(self.graph, prices.by_order, effort, forgiven=tuning.DOUBTING)
+                self.offer(doubting)
             if effort.width <= tuning.WIDEST_RESCUE:
                 self._rescue(prices.by_order, effort)
         elif not effort.tries:
-            self._try(self.best_levels(), prices, gap_a_day, effort)
+            self._try(self.levels.best, prices, gap_a_day, effort)
         else:
             for _ in range(effort.tries):
-                self._try(self._next_levels(prices), prices, gap_a_day, effort)
+                self._try(self.levels.suggest(prices.shares), prices, gap_a_day, effort)
 
     def _rescue(self, prices: Floats, effort: CoolingRound) -> None:
         """While beams get stuck, reward every unit, so that they keep room on the shelves."""
@@ -139,8 +114,7 @@ class Planner:
 
     def _offer_if_allowed(self, orders: Units) -> None:
         """Two changes may clash, and one found on a thin graph may order with too much stock."""
-        retailers = zip(self.scenario.retailers, orders, self.scenario.demand, strict=True)
-        needed = [_lowest_level(opening_stock(at), q.copy(), d.copy()) for at, q, d in retailers]
+        needed = lowest_levels(self.scenario, orders)
         if orders.min() >= 0 and np.less_equal(needed, [own[0].high for own in self.ranges]).all():
             self.offer(orders)
 
@@ -171,6 +145,7 @@ class Planner:
         effort: CoolingRound,
         temperature: float = 0.0,
         levels: Levels = (),
+        forgiven: float = tuning.FORGIVEN,
     ) -> Units | None:
         demand, levels = self.scenario.demand, levels or tuple(own[0] for own in self.ranges)
         knapsack = split_steps(graph, self.quantity) / demand.size
@@ -179,7 +154,13 @@ class Planner:
         span = min(demand.mean(), max(10, 3 * (np.mean([high for _, high in levels]) + 1)))
         grain = max(1, round(span / effort.grains))
         beam = JointBeam(
-            self.search, _with_every_review(graph), prices, self.quantity, grain, temperature
+            self.search,
+            _with_every_review(graph),
+            prices,
+            self.quantity,
+            grain,
+            temperature,
+            forgiven,
         )
         return beam.search(max(width, 1))
 
@@ -201,35 +182,4 @@ class Planner:
                 graph, prices, self.quantity, share * gap_a_day, self._stop
             )
         cost = self.offer(self._beam(graph, prices.by_order, effort, levels=levels))
-        self._costs[levels] = min(cost, self._costs.get(levels, np.inf))
-
-    def _choices(self, retailer: int) -> list[LevelRange]:
-        """All but the range that lumps the high levels, which comes last."""
-        own = list(self.ranges[retailer])
-        return own[:-1] or own
-
-    def _likely_levels(self, prices: QuantityPrices) -> Levels:
-        """Each retailer's median level by the shares of its ranges."""
-        levels = []
-        for retailer, shares in enumerate(prices.shares):
-            choices = self._choices(retailer)
-            median = int(np.searchsorted(shares.cumsum(), 0.5))
-            levels.append(choices[min(median, len(choices) - 1)])
-        return tuple(levels)
-
-    def best_levels(self) -> Levels:
-        return min(self._costs, key=self._costs.__getitem__)
-
-    def _next_levels(self, prices: QuantityPrices) -> Levels:
-        """The likely levels if they are new, else the best so far with one or two moved."""
-        levels = self._likely_levels(prices)
-        for _ in range(20):
-            if levels not in self._costs:
-                break
-            moved = list(self.best_levels())
-            for retailer in self._random.choices(self.free, k=2):
-                choices = self._choices(retailer)
-                place = choices.index(moved[retailer]) + self._random.choice((-2, -1, 1, 2))
-                moved[retailer] = choices[min(max(place, 0), len(choices) - 1)]
-            levels = tuple(moved)
-        return levels
+        self.levels.record(levels, cost)

@@ -12,6 +12,7 @@ MOST_ARCS = 3e6  # a graph that would have more is thinned
 MOST_QUANTITIES = 60  # that get more than linear prices, unless the joint programme is cheap
 HELD_QUANTITIES = 12  # of those, at one time
 FEW_RETAILERS = 3  # up to here the joint programme is often faster than tuning linear prices
+FIRST_BEAMS = 3  # the turn in which a Q gets them
 HEAD_START = 4  # turns that count as a fair trial of a Q
 SCOUTING_GAP = 0.05  # a wider gap after those turns suggests that this Q runs into dead ends
 SCOUTED_SHARES = (0.15, 0.3, 0.5, 0.7, 0.9)  # of the way from that Q down to the last open one
@@ -50,6 +51,11 @@ CLOSE_BEHIND = 0.1  # to be replanned
 # The beam. Prices misjudge the total stock most of all. So states are banded by it, and this share
 # of the regret of a band's best state is forgiven, which keeps several totals in play.
 FORGIVEN = 0.6
+# Where stock builds up, they misjudge it for weeks on end. So while the gap is wide, a second beam
+# forgives nearly all.
+DOUBTING = 0.99
+DOUBTING_GAP = 0.015
+WIDEST_DOUBTING = 600
 BANDS = 128
 MANY_RETAILERS = 12  # past this, states differ only in how many retailers may order
 LOOKAHEAD = 3  # days: two stocks are alike if the next review fires on the same one of these

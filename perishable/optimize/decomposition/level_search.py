@@ -1,0 +1,43 @@
+"""A local search over free reorder levels: which set of them to plan for next."""
+
+import random
+
+import numpy as np
+
+from perishable.compiled import Floats
+from perishable.optimize.decomposition.graph import LevelRange, Ranges
+
+Levels = tuple[LevelRange, ...]  # one for each retailer
+
+
+class LevelSearch:
+    def __init__(self, ranges: Ranges, seed: int) -> None:
+        self.free = [retailer for retailer, own in enumerate(ranges) if len(own) > 1]
+        # The last range lumps the high levels together, so no plan can be made for it.
+        self._choices = [list(own[:-1] or own) for own in ranges]
+        self._costs: dict[Levels, float] = {}
+        self._random = random.Random(seed)
+
+    def record(self, levels: Levels, cost: float) -> None:
+        self._costs[levels] = min(cost, self._costs.get(levels, np.inf))
+
+    @property
+    def best(self) -> Levels:
+        return min(self._costs, key=self._costs.__getitem__)
+
+    def suggest(self, shares: Floats) -> Levels:
+        """The median levels by their ``shares`` if new, else the best with one or two moved."""
+        levels = tuple(
+            choices[min(int(np.searchsorted(own.cumsum(), 0.5)), len(choices) - 1)]
+            for choices, own in zip(self._choices, shares, strict=True)
+        )
+        for _ in range(20):
+            if levels not in self._costs:
+                break
+            moved = list(self.best)
+            for retailer in self._random.choices(self.free, k=2):
+                choices = self._choices[retailer]
+                place = choices.index(moved[retailer]) + self._random.choice((-2, -1, 1, 2))
+                moved[retailer] = choices[min(max(place, 0), len(choices) - 1)]
+            levels = tuple(moved)
+        return levels
