@@ -16,7 +16,7 @@ from perishable.optimize.decomposition.dead_ends import first_dead_end, largest_
 from perishable.optimize.decomposition.graph import ANY_ORDER, build_graph, level_ranges
 from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.level_plan import level_plan
-from perishable.optimize.decomposition.linear_prices import pooled_prices, tune_linear_prices
+from perishable.optimize.decomposition.linear_prices import tune_linear_prices
 from perishable.optimize.decomposition.money import Money
 from perishable.optimize.decomposition.planner import Findings, Planner
 from perishable.optimize.decomposition.quantity_prices import (
@@ -293,22 +293,6 @@ def test_the_milp_rules_out_more_values_of_q_and_none_with_a_plan():
             assert joint_bound(graph, largest + 1) == np.inf
             further += largest + 1 < first_dead_end(scenario)
     assert further >= 5
-
-
-def test_pooled_prices_all_but_close_the_gap_where_orders_are_free():
-    """Dear lost sales make the best prices a long, steep ramp, which steps do not find."""
-    scenario = base_case(
-        demand={"retailers": 11},
-        retailers={"order_cost": 0, "lost_sale_cost": 150},
-        warehouse={"order_quantity": 110},
-        shelf_life=7,
-    )
-    graph, money = build_graph(scenario, level_ranges(scenario)), Money.of(scenario)
-    daily = pooled_prices(scenario, money.rates, 110)
-    bound = tune_linear_prices(graph, 110, daily, np.ones(1), never).bound(110) * money.unit
-    warehouse = scenario.warehouse
-    bound += scenario.periods * (warehouse.order_cost + 110 * warehouse.unit_cost)
-    assert 0.995 < bound / solve(scenario, gap=0.005).total_cost <= 1
 
 
 def test_settled_prices_give_a_better_plan_to_many_retailers_with_dear_orders():

@@ -13,6 +13,7 @@ from perishable.optimize.decomposition.bounds import QuantityBounds
 from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph
 from perishable.optimize.decomposition.linear_prices import (
     LinearPrices,
+    price_floor,
     tune_linear_prices,
 )
 from perishable.optimize.decomposition.one_quantity import OneQuantity
@@ -114,8 +115,8 @@ class BestFirst:
 
     def _work_on(self, quantity: int) -> Iterator[None]:
         """Ever dearer work on one Q. After each turn another Q may have the lowest bound."""
-        floor = -self.graph.surplus_cost.min(axis=0)
-        pooled = pooled_prices(self.scenario, self.bounds.money.rates, floor, quantity)
+        rates, floor = self.bounds.money.rates, price_floor(self.graph)
+        pooled = pooled_prices(self.scenario, rates, floor, quantity)
         tuned = (
             self._tune(quantity, *each)
             for each in ((pooled, (1, 1, 1)), (self._daily, tuning.COARSE_STEPS))
@@ -142,9 +143,13 @@ class BestFirst:
             yield from work.rounds()
 
     def _is_outplanned(self) -> bool:
-        """Whether the gap is wide, and the beams' plans are all dearer than the one handed in."""
-        own = min((self.found[each].cost for each in self._refined), default=0)
-        return np.inf > own > self.bounds.to_beat and self.search.gap > tuning.USUAL_GAP
+        """Whether the gap is wide, and no Q refined so far has matched the plan handed in.
+
+        A larger Q than that plan's may have none at all, so a dead end there tells nothing.
+        """
+        best, costs = self.bounds.best_quantity, {q: self.found[q].cost for q in self._refined}
+        own = min((cost for q, cost in costs.items() if cost < np.inf or q <= best), default=0)
+        return own > self.bounds.to_beat and self.search.gap > tuning.USUAL_GAP
 
     def _make_room(self) -> None:
         """Prices per quantity take memory, so give up on the Q whose bound is highest."""

@@ -158,7 +158,7 @@ def build_graph(
         surplus_cost=_surplus_costs(scenario, rates),
         largest_order=largest_order,
         thin=thin,
-        **dict(zip(Layer._fields, map(np.concatenate, zip(*layers, strict=True)), strict=True)),
+        **joined(layers)._asdict(),
     )
 
 
@@ -181,6 +181,10 @@ class Layer(NamedTuple):
             head=self.head + first_head,
             first_arc=np.where(self.first_arc == CLOSED, CLOSED, self.first_arc + first_arc),
         )
+
+
+def joined(layers: list[Layer]) -> Layer:
+    return Layer._make(map(np.concatenate, zip(*layers, strict=True)))
 
 
 def _layer(

@@ -21,12 +21,16 @@ class LinearPrices:
         return self.paths_cost - self.daily.sum() * np.asarray(quantity)
 
 
+def price_floor(graph: Graph) -> Floats:
+    """Any lower, and a surplus would earn money: the shared arc would not stand for all orders."""
+    return -graph.surplus_cost.min(axis=0)
+
+
 def tune_linear_prices(
     graph: Graph, quantity: int, daily: Floats, steps: Floats, enough: Callable[[float], bool]
 ) -> LinearPrices:
     """The best prices met in these steps from ``daily``, or the first that are good ``enough``."""
-    # Below this a surplus would earn money, and the shared arc would not stand for larger orders.
-    floor = -graph.surplus_cost.min(axis=0)
+    floor = price_floor(graph)
     best, ascent = LinearPrices(daily, -np.inf), DailyAscent(len(daily))
     to_go, best_arc = np.zeros(len(graph.stock)), np.empty(len(graph.head), np.int32)
     for step in steps:

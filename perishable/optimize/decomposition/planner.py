@@ -51,14 +51,15 @@ class Planner:
         self.levels = LevelSearch(ranges, seed=quantity)
         self.free = bool(self.levels.free)
         self._random = random.Random(quantity)
+        self._doubts = True  # until a beam that doubts the prices does worse than one that does not
 
     def plan(self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound) -> None:
         """Run a beam. With free levels, run one for each set of them that is tried."""
         if not self.free:
-            self.offer(self._beam(self.graph, prices.by_order, effort))
-            if effort.width <= tuning.WIDEST_DOUBTING and self.search.gap > tuning.DOUBTING_GAP:
-                doubting = self._beam(self.graph, prices.by_order, effort, forgiven=tuning.DOUBTING)
-                self.offer(doubting)
+            trusting = self.offer(self._beam(self.graph, prices.by_order, effort))
+            if self._doubts and self.search.gap > tuning.DOUBTING_GAP:
+                orders = self._beam(self.graph, prices.by_order, effort, forgiven=tuning.DOUBTING)
+                self._doubts = self.offer(orders) <= trusting
             if effort.width <= tuning.WIDEST_RESCUE:
                 self._rescue(prices.by_order, effort)
         elif not effort.tries:

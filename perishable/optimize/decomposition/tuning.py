@@ -55,7 +55,6 @@ FORGIVEN = 0.6
 # forgives nearly all.
 DOUBTING = 0.99
 DOUBTING_GAP = 0.015
-WIDEST_DOUBTING = 600
 BANDS = 128
 MANY_RETAILERS = 12  # past this, states differ only in how many retailers may order
 LOOKAHEAD = 3  # days: two stocks are alike if the next review fires on the same one of these

@@ -3,7 +3,7 @@
 import numpy as np
 
 from perishable.compiled import Floats, Units, kernel
-from perishable.optimize.decomposition.graph import Graph, Layer
+from perishable.optimize.decomposition.graph import Graph, Layer, joined
 from perishable.optimize.decomposition.graph_day import CLOSED
 
 
@@ -36,7 +36,7 @@ def cut_window(graph: Graph, orders: Units, retailers: Units, days: slice) -> Gr
         surplus_cost=graph.surplus_cost[retailers, days].copy(),
         largest_order=graph.largest_order,
         thin=False,
-        **dict(zip(Layer._fields, map(np.concatenate, zip(*pieces, strict=True)), strict=True)),
+        **joined(pieces)._asdict(),
     )
 
 
