@@ -19,6 +19,7 @@ from perishable.optimize.decomposition.tuning import (
     EXTRA_TRUST,
     FIRST_TRUST,
     LEAST_SHARE,
+    MOST_MOMENTUM,
     OVERSHOOT,
     SHARE_SCALE,
     SWEEPS,
@@ -32,6 +33,8 @@ class QuantityPrices(NamedTuple):
 
     by_order: Floats  # [retailer, day, quantity]
     shares: Floats  # [retailer, range of levels]
+    last_move: Floats | float = 0.0  # of the prices, in 32 bits
+    streak: int = 0  # sweeps in a row that have not turned against that move
 
 
 def starting_prices(graph: Graph, daily: Floats) -> QuantityPrices:
@@ -51,19 +54,26 @@ def priced_bounds(graph: Graph, prices: Floats, largest: int) -> Floats:
 def tune_quantity_prices(
     graph: Graph, start: QuantityPrices, quantity: int, temperature: float, stop: Callable[[], bool]
 ) -> QuantityPrices:
-    """Better prices, after a few sweeps forward and back through the days."""
-    prices, shares = start.by_order.copy(), start.shares
-    after = cost_to_go(graph, prices, temperature)
-    state = SweepState(
-        prices, shares, np.zeros_like(after), after, new_scratch(graph), temperature, 0.0, OVERSHOOT
-    )
+    """Better prices, after a few sweeps forward and back through the days.
+
+    A sweep carries a change of price only a few days on. So each starts some way along the last
+    move, and further while they keep their direction: Nesterov's momentum, with restarts.
+    """
+    prices, shares, move, streak = start
+    scratch, quantities = new_scratch(graph), np.full(prices.shape[1], quantity)
     for _ in range(SWEEPS):
         if stop():
             break
+        push = min(MOST_MOMENTUM, streak / (streak + 3)) * move
+        swept = prices + push
+        after = cost_to_go(graph, swept, temperature)
+        arrays = swept, shares, np.zeros_like(after), after, scratch
         for forward in (True, False):
-            sweep(graph, state, np.full(prices.shape[1], quantity), forward)
-        state = state._replace(shares=_shift_shares(graph, state.shares, prices))
-    return QuantityPrices(prices, state.shares)
+            sweep(graph, SweepState(*arrays, temperature, 0.0, OVERSHOOT), quantities, forward)
+        move = (swept - prices).astype(np.float32)
+        streak = streak + 1 if ((move - push) * move).sum() >= 0 else 0
+        prices, shares = swept, _shift_shares(graph, shares, swept)
+    return QuantityPrices(prices, shares, move, streak)
 
 
 def settle(

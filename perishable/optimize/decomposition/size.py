@@ -10,7 +10,7 @@ from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.graph import level_ranges, surplus_thresholds
 
 BYTES_AN_ARC = 50  # a copy while the graph is put together; later, costs to go and smaller graphs
-BYTES_A_PRICE = 11  # for each Q that is in play, with the copies of the one being cooled
+BYTES_A_PRICE = 16  # for each Q in play, with its last move and the copies of the one being cooled
 BYTES_A_BEAM_CELL = 24
 BYTES_A_KEPT_STATE = 4
 MOST_LEVELS = 200  # a free level needs a graph for each

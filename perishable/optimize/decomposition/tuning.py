@@ -28,7 +28,8 @@ FINE_STEPS = (0.1, 0.001, 200)
 
 # Prices per quantity.
 SWEEPS = 6  # forward and back, at one temperature
-OVERSHOOT = 1.5  # of the exact coordinate step; converges faster, and below 2 it is stable
+MOST_MOMENTUM = 0.95  # the share of the last move in the next
+OVERSHOOT = 1.3  # of the exact coordinate step; converges faster, and below 2 it is stable
 HOPELESS = 50.0  # temperatures: larger regrets all count as this, which spares work on them
 USUAL_GAP = 0.02  # temperatures follow the gap, but a wider one is the plan's fault
 USUAL_RETAILERS = 5  # more of them share the gap, and are cooled further
