@@ -168,21 +168,24 @@ def _deliver_and_sell(stocks: Units, orders: Nodes, demand: Units) -> None:
 def _state_codes(graph: Graph, grain: int) -> Units:
     """A code for each node; a joint state's key is the sum, and equal keys merge.
 
-    Nodes are alike when they hold about as much and may next order on the same day. A chance
-    collision can cost a good plan but never a bound, as the beam proves nothing.
+    Nodes are alike when they hold about as much and may next order on the same day. In a crowd it
+    does not matter whose they are. A chance collision can cost a good plan but never a bound.
     """
-    label = np.arange(len(graph.stock))
-    may_order = graph.first_arc != CLOSED
-    if len(graph.first_node) > tuning.MANY_RETAILERS:
-        label = may_order.astype(np.int64)  # in a crowd, what matters is how many may order
-    elif grain > 1:
-        wait = np.zeros_like(label)
-        for _ in range(tuning.LOOKAHEAD):
-            wait = np.where(may_order, 0, 1 + wait.take(graph.idle_head, mode="clip"))
-        layer_sizes = np.diff(graph.first_node).ravel()
-        layer = np.repeat(np.arange(len(layer_sizes)), layer_sizes)
-        label = ((layer * (tuning.LOOKAHEAD + 1) + wait) << 32) + graph.stock // np.int64(grain)
-    code = label.astype(np.uint64) + np.uint64(1)
+    crowded = len(graph.first_node) > tuning.MANY_RETAILERS
+    if grain == 1 and not crowded:
+        return _scrambled(np.arange(len(graph.stock)))
+    wait, grains = np.zeros(len(graph.stock), np.int64), graph.stock // np.int64(grain)
+    for _ in range(tuning.LOOKAHEAD):
+        wait = np.where(graph.first_arc != CLOSED, 0, 1 + wait.take(graph.idle_head, mode="clip"))
+    if crowded:
+        return _scrambled(wait) + grains
+    layer_sizes = np.diff(graph.first_node).ravel()
+    layer = np.repeat(np.arange(len(layer_sizes)), layer_sizes)
+    return _scrambled(((layer * (tuning.LOOKAHEAD + 1) + wait) << 32) + grains)
+
+
+def _scrambled(labels: Units) -> Units:
+    code = labels.astype(np.uint64) + np.uint64(1)
     for multiplier in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
         code *= np.uint64(multiplier)
         code ^= code >> np.uint64(29)
