@@ -304,7 +304,7 @@ def test_settled_prices_give_a_better_plan_to_many_retailers_with_dear_orders():
     graph = build_graph(scenario, ranges)
     daily = tune_linear_prices(graph, 200, np.zeros(40), np.geomspace(10, 0.1, 200), never).daily
     planner, prices = Planner(search, ranges, graph, 200, Findings()), starting_prices(graph, daily)
-    planner.plan(prices, 25.0, tuning.ROUNDS[1])
+    planner.plan(prices, 25.0, tuning.ROUNDS[1]._replace(width=40))  # as wide as the settled beams
     plain = planner.found.cost
     assert (
         min(map(planner.offer, planner.settled_orders(prices, 25.0, tuning.ROUNDS[1])))

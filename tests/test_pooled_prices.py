@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from perishable import Scenario, base_case, solve
-from perishable.optimize.cost_table import cost_table
+from perishable.io.limits import MAX_COST, MAX_DAILY_DEMAND, MAX_UNITS
+from perishable.optimize.cost_table import KEYS, cost_table
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
 from perishable.optimize.decomposition.linear_prices import price_floor, tune_linear_prices
 from perishable.optimize.decomposition.money import Money
@@ -54,3 +55,23 @@ def test_lagrangian_plans_well_for_many_busy_retailers_with_free_orders(seed):
         retailers={"order_cost": 0, "reorder_level": 18},
     )
     assert solve(scenario, method="lagrangian", gap=0.002).status == "gap_reached"
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_there_are_prices_however_far_apart_the_costs_and_demands(seed):
+    draw = np.random.default_rng(seed)
+
+    def wild(most, *shape):
+        return most ** draw.random(shape) * (draw.random(shape) < 0.7)
+
+    days = int(draw.integers(1, 40))
+    scenario = Scenario(
+        ordering="level",
+        shelf_life=int(draw.integers(3, 20)),
+        demand={"values": wild(MAX_DAILY_DEMAND, 3, days).astype(int)},
+        retailers={key: (wild(100 * MAX_COST, 3) / 100).tolist() for key in KEYS},
+    )
+    floor = price_floor(build_graph(scenario, level_ranges(scenario), largest_order=1, most_arcs=0))
+    for quantity in (None, 0, int(wild(MAX_UNITS))):
+        prices = pooled_prices(scenario, Money.of(scenario).rates, floor, quantity)
+        assert np.isfinite(prices).all() and (prices >= floor).all()

@@ -23,7 +23,7 @@ def pooled_prices(scenario: Scenario, rates: Floats, floor: Floats, quantity: in
     columns = [  # units in, their cost, and their least and most
         (yesterday - today, costs[HOLDING], 0, sellable),
         (today, costs[LOST_SALE], 0, np.inf),
-        (-today, -floor - costs[UNIT], 0, np.inf),
+        (-today, (-floor - costs[UNIT]).clip(0), 0, np.inf),  # no gain, if retailers differ
         (np.ones((days, 1)), days * (rates[-1, UNIT] + costs[UNIT]), quantity or 0, quantity),
     ]
     cost, least, most = (

@@ -118,12 +118,12 @@ class CoolingRound(NamedTuple):
 
 
 ROUNDS = (
-    CoolingRound((0.3, 0.15), 60, 2, 1, 0, 20),
-    CoolingRound((0.09, 0.055), 200, 3, 1, 2e9, 40, 2e9),
-    CoolingRound((0.035, 0.022, 0.014), 600, 4, 1, 5e9, 70, 3e9),
-    CoolingRound((0.014, 0.01, 0.007), 1500, 5, 0, 1e10, 120, 6e9),
-    CoolingRound((0.01, 0.007, 0.005), 4000, 7, 0, MOST_JOINT_STEPS, 200, 1e10),
-    CoolingRound((0.007, 0.005, 0.003), 12000, 10, replanning=1e10),
+    CoolingRound((0.12, 0.06), 60, 2, 1, 0, 20),
+    CoolingRound((0.04, 0.025), 200, 3, 1, 2e9, 40, 2e9),
+    CoolingRound((0.017, 0.012, 0.008), 600, 4, 1, 5e9, 70, 3e9),
+    CoolingRound((0.008, 0.006, 0.004), 1500, 5, 0, 1e10, 120, 6e9),
+    CoolingRound((0.006, 0.004, 0.003), 4000, 7, 0, MOST_JOINT_STEPS, 200, 1e10),
+    CoolingRound((0.004, 0.003, 0.002), 12000, 10, replanning=1e10),
 )
 # The shares of the levels settle slowly, so these prices are warmed up and cooled again.
 _REHEAT = CoolingRound((0.03, 0.02, 0.014, 0.01, 0.007), 600, 4, 3)
