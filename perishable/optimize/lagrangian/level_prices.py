@@ -8,7 +8,7 @@ import numpy as np
 
 from perishable.compiled import Floats
 from perishable.model.scenario import Scenario
-from perishable.optimize.cost_table import ORDER, UNIT
+from perishable.optimize.cost_table import HOLDING, ORDER, UNIT
 from perishable.optimize.daily_ascent import DailyAscent, price_range
 from perishable.optimize.lagrangian.paths import Paths, Tariff
 from perishable.optimize.lagrangian.shelves import ShelfGrid, cheapest_disposal
@@ -26,9 +26,11 @@ class LevelPrices:
         self.no_charge = np.zeros((len(scenario.retailers), scenario.periods, 1))
         self.money = price_range(shelves.costs)
         self.held = scenario.warehouse.order_quantity
-        bought = self.costs[UNIT]
-        pooled = pooled_prices(scenario, shelves.costs, self.floor + bought, self.held)
-        self.daily = self._allowed(pooled - bought)
+        self.daily = np.zeros(scenario.periods)
+        retailer, bought = shelves.costs[:-1].mean(axis=0), self.costs[UNIT]
+        if retailer[ORDER] <= retailer[HOLDING] * scenario.demand.mean():  # ordering daily pays
+            pooled = pooled_prices(scenario, shelves.costs, self.floor + bought, self.held)
+            self.daily = self._allowed(pooled - bought)
         self.quantity = float(scenario.demand.sum(axis=0).mean())
         self.ascent = DailyAscent(scenario.periods)
 
