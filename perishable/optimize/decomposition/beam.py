@@ -83,13 +83,15 @@ class JointBeam:
         """Walk from one day whose costs to go were kept to the next, and choose by those.
 
         The best state's total should still be the programme's ``bound``. If not, walk again with
-        the costs to go of each day between, or else wider.
+        more or less trust in the prices, with the costs to go of each day between, or else wider.
         """
         ends, (narrow, *wider) = list(programme.kept_days), tuning.WIDTHS_WITH_VALUES
         misses = 0
         while ends and not self.stop():
             start, end, target = len(self._steps), ends[0], bound * (1 + 1e-7)
             totals = self._totals(programme, start, end, narrow)
+            if totals.min() > target:
+                totals = self._with_other_trust(programme, start, end, totals.min())
             if totals.min() > target and (
                 between := programme.keep_between(start, end, pool, self.stop)
             ):
@@ -109,6 +111,18 @@ class JointBeam:
             self._steps[-1] = self._steps[-1][0][kept], self._steps[-1][1][kept]
             del ends[0]
         return None if ends else self._trace_back()
+
+    def _with_other_trust(
+        self, programme: JointProgramme, start: int, end: int, to_beat: float
+    ) -> Floats:
+        """Walk again, doubting the prices or trusting them anew, and keep to what does better."""
+        before, width = self.guide, tuning.WIDTHS_WITH_VALUES[0]
+        other = tuning.FORGIVEN if before.forgiven == tuning.DOUBTING else tuning.DOUBTING
+        self.guide = before._replace(forgiven=other)
+        if (totals := self._totals(programme, start, end, width)).min() < to_beat:
+            return totals
+        self.guide = before
+        return self._totals(programme, start, end, width)
 
     def _totals(self, programme: JointProgramme, start: int, end: int, width: int) -> Floats:
         """The cost so far plus the programme's cost to go, of each state that a walk reaches."""

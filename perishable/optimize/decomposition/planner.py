@@ -122,10 +122,8 @@ class Planner:
     def follow(
         self, programme: JointProgramme, prices: Floats, bound: float, pool: Executor
     ) -> None:
-        """Run a beam that offers all sorts of total stock to the joint programme to choose from."""
-        beam = JointBeam(
-            self.search, programme.graph, prices, self.quantity, 1, forgiven=tuning.DOUBTING
-        )
+        """Run a beam that is led by the joint programme's costs to go."""
+        beam = JointBeam(self.search, programme.graph, prices, self.quantity, 1)
         if (orders := beam.follow(programme, bound, pool)) is not None:
             self.found.joint_plan = level_plan(self.scenario, orders)
             self.offer(orders)
