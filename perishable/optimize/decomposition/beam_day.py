@@ -97,7 +97,7 @@ def _start_day(guide: BeamGuide, day: int, mornings: JointStates, states: Partia
             row[TOTAL] += graph.stock[node]
             own = costs[retailer, : graph.surplus_from[retailer, day] + 1]
             _order_costs(guide, node, mornings.may_order[state, retailer], own)
-        fill_finishing_costs(graph, costs, day, finish[state], 0.0)
+        fill_finishing_costs(graph, costs, day, finish[state])
         states.regret[state] = mornings.regrets[state] + finish[state, 0, 0]
 
 

@@ -1,19 +1,18 @@
 """The soft minimum, −τ·log(exp(−a/τ) + exp(−b/τ)) at temperature τ. At τ = 0 it is the minimum."""
 
-import math
-
 import numpy as np
 
 from perishable.compiled import Floats, lean_kernel
 
-LOG_2 = math.log(2)
+# In 32 bits, so that the arguments alone set the precision.
+NIL, ONE, LOG_2, REACH = np.array([0, 1, np.log(2), 16 * np.log(2)], np.float32)
 
 
 @lean_kernel
 def softmin(a: float, b: float, temperature: float) -> float:
     """log(1 + exp(−d)) is taken as log 2·(1 − d/11)⁸, which is within 0.02 and far faster."""
-    near = 1.0 - abs(a - b) * (1 / (16 * LOG_2 * temperature))
-    near = near * near if near > 0 else 0.0  # also where it is NaN: τ = 0, or both infinite
+    near = ONE - abs(a - b) * (ONE / (REACH * temperature))
+    near = near * near if near > 0 else NIL  # also where it is NaN: τ = 0, or both infinite
     near *= near
     return (a if a < b else b) - (LOG_2 * temperature) * (near * near)
 
@@ -34,7 +33,7 @@ def soft_least(values: Floats, temperature: float) -> float:
     count = len(values)
     while count > 1:
         half = (count + 1) // 2
-        relax(values[:half], values[half:count], 0.0, temperature)
+        relax(values[:half], values[half:count], NIL, temperature)
         count = half
     return values[0]
 

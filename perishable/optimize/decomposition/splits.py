@@ -12,9 +12,7 @@ from perishable.optimize.decomposition.softmin import fill, relax
 
 
 @kernel
-def fill_finishing_costs(
-    graph: Graph, costs: Floats, day: int, finish: Floats, temperature: float
-) -> None:
+def fill_finishing_costs(graph: Graph, costs: Floats, day: int, finish: Floats) -> None:
     """``finish[retailer, u]``: the least cost of giving Q − u units to it and those after it."""
     quantity = finish.shape[1] - 1
     fill(finish.reshape(-1), np.inf)
@@ -26,27 +24,13 @@ def fill_finishing_costs(
             running = min(running + graph.surplus_cost[retailer, day], rest[given + shared])
             row[given] = running + own[shared]
         for order in range(min(shared, quantity + 1)):
-            relax(row, rest[order:], own[order], temperature)
-
-
-@kernel
-def give_to_one_more(
-    given: Floats, costs: Floats, rate: float, result: Floats, temperature: float
-) -> None:
-    """From the least cost of giving u units to some retailers, to that with one more retailer."""
-    shared, running = len(costs) - 1, np.inf
-    fill(result, np.inf)
-    for units in range(shared, len(result)):
-        running = min(running + rate, given[units - shared])
-        result[units] = running + costs[shared]
-    for order in range(min(shared, len(result))):
-        relax(result[order:], given, costs[order], temperature)
+            relax(row, rest[order:], own[order], 0.0)
 
 
 def cheapest_splits(graph: Graph, prices: Floats, day: int, quantity: int) -> Floats:
     """By u, the least cost of giving out Q − u units when the prices are refunded."""
     finish = np.empty((len(prices) + 1, quantity + 1))
-    fill_finishing_costs(graph, -prices[:, day], day, finish, 0.0)
+    fill_finishing_costs(graph, -prices[:, day], day, finish)
     return finish[0]
 
 

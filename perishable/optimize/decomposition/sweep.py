@@ -13,8 +13,14 @@ from perishable.compiled import Floats, Units, kernel, lean_kernel
 from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.graph_day import CLOSED
 from perishable.optimize.decomposition.paths import carry_back, carry_forward, onward_costs
-from perishable.optimize.decomposition.softmin import fill, least, relax, soft_least, softmin
-from perishable.optimize.decomposition.splits import fill_finishing_costs, give_to_one_more
+from perishable.optimize.decomposition.soft_splits import (
+    LANES,
+    Singles,
+    add_retailer,
+    costs_of_others,
+    empty_tables,
+)
+from perishable.optimize.decomposition.softmin import fill, least, relax, soft_least
 from perishable.optimize.decomposition.tuning import HOPELESS
 
 FAR = 1e8  # temperatures: stands for an infinite regret, which no trust may multiply
@@ -87,53 +93,40 @@ def _reprice_day(
 ) -> None:
     """Move each retailer's prices in turn."""
     temperature, hopeless = state.temperature, HOPELESS * state.temperature
-    costs = np.empty(on_paths.shape)
-    for retailer in range(len(costs)):
-        _wishes(state, state.prices[retailer, day], on_paths[retailer], costs[retailer])
-    finish = np.empty((len(costs) + 1, quantity + 1))
-    fill_finishing_costs(graph, costs, day, finish, temperature)
-    given, grown = np.full(quantity + 1, np.inf), np.empty(quantity + 1)
-    given[0] = 0.0
-    for retailer in range(len(costs)):
-        count, rate = graph.surplus_from[retailer, day] + 1, graph.surplus_cost[retailer, day]
-        price, own = state.prices[retailer, day, :count], costs[retailer, :count]
-        regrets = on_paths[retailer]
-        _split_costs(given, finish[retailer + 1], rate, own, temperature)
+    retailers, orders = on_paths.shape
+    shared, rates = graph.surplus_from[:, day], graph.surplus_cost[:, day] / temperature
+    costs, in_split = np.empty(orders + LANES, np.float32), np.empty(orders)
+    before, after = empty_tables(retailers, quantity), empty_tables(retailers, quantity)
+    for retailer in range(retailers - 1, 0, -1):
+        own = costs[: shared[retailer] + 1]
+        _wishes(state, state.prices[retailer, day], on_paths[retailer], own)
+        add_retailer(after[retailer], own, rates[retailer], after[retailer - 1])
+    for retailer in range(retailers):
+        count, rate = shared[retailer] + 1, rates[retailer]
+        price, regrets = state.prices[retailer, day], on_paths[retailer]
+        costs_of_others(before[retailer], after[retailer], rate, count - 1, costs)
         for order in range(count):
-            own[order] += state.trust * min(regrets[order], FAR * temperature) - price[order]
-        best = least(own)
+            trusted = state.trust * min(regrets[order], FAR * temperature)
+            in_split[order] = costs[order] * temperature + trusted - price[order]
+        best = least(in_split[:count])
         if best < np.inf:
             for order in range(count):
-                apart = min(own[order] - best, hopeless) - min(regrets[order], hopeless)
+                apart = min(in_split[order] - best, hopeless) - min(regrets[order], hopeless)
                 step = state.damping / (2 - state.trust) * apart
                 price[order] += step
                 regrets[order] += step if state.trust else 0.0
-        if retailer < len(costs) - 1:
-            _wishes(state, price, regrets, own)
-            give_to_one_more(given, own, rate, grown, temperature)
-            given, grown = grown, given
+        if retailer < retailers - 1:
+            _wishes(state, price, regrets, costs[:count])
+            add_retailer(before[retailer], costs[:count], rate, before[retailer + 1])
 
 
 @lean_kernel
-def _wishes(state: SweepState, price: Floats, regrets: Floats, costs: Floats) -> None:
+def _wishes(state: SweepState, price: Floats, regrets: Floats, costs: Singles) -> None:
     """What each order costs a split. Leaving hopeless ones out is faster, but the others may then
     have no split left, and the prices of a bound would run away.
     """
     for order in range(len(costs)):
         regret = min(regrets[order], FAR * state.temperature)
         left_out = state.trust > 0 and regret >= HOPELESS * state.temperature
-        costs[order] = np.inf if left_out else state.trust * regret - price[order]
-
-
-@lean_kernel
-def _split_costs(
-    given: Floats, finish: Floats, rate: float, costs: Floats, temperature: float
-) -> None:
-    """Write the cost of the best split with each order, from those before and those after."""
-    shared, running = len(costs) - 1, np.inf
-    fill(costs, np.inf)
-    for units in range(len(given) - 1, -1, -1):
-        relax(costs[:shared], finish[units:], given[units], temperature)
-        if units + shared < len(finish):
-            running = min(running + rate, finish[units + shared])
-            costs[shared] = softmin(costs[shared], given[units] + running, temperature)
+        cost = (state.trust * regret - price[order]) / state.temperature
+        costs[order] = np.inf if left_out else cost
