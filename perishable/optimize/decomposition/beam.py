@@ -91,7 +91,7 @@ class JointBeam:
             start, end, target = len(self._steps), ends[0], bound * (1 + 1e-7)
             totals = self._totals(programme, start, end, narrow)
             if totals.min() > target:
-                totals = self._with_other_trust(programme, start, end, totals.min())
+                totals = self._with_other_trust(programme, start, end, totals)
             if totals.min() > target and (
                 between := programme.keep_between(start, end, pool, self.stop)
             ):
@@ -113,16 +113,17 @@ class JointBeam:
         return None if ends else self._trace_back()
 
     def _with_other_trust(
-        self, programme: JointProgramme, start: int, end: int, to_beat: float
+        self, programme: JointProgramme, start: int, end: int, totals: Floats
     ) -> Floats:
         """Walk again, doubting the prices or trusting them anew, and keep to what does better."""
-        before, width = self.guide, tuning.WIDTHS_WITH_VALUES[0]
-        other = tuning.FORGIVEN if before.forgiven == tuning.DOUBTING else tuning.DOUBTING
-        self.guide = before._replace(forgiven=other)
-        if (totals := self._totals(programme, start, end, width)).min() < to_beat:
-            return totals
-        self.guide = before
-        return self._totals(programme, start, end, width)
+        before = self.guide, self._steps.copy(), self._mornings.copy()
+        other = tuning.FORGIVEN if self.guide.forgiven == tuning.DOUBTING else tuning.DOUBTING
+        self.guide = self.guide._replace(forgiven=other)
+        again = self._totals(programme, start, end, tuning.WIDTHS_WITH_VALUES[0])
+        if again.min() < totals.min():
+            return again
+        self.guide, self._steps, self._mornings = before
+        return totals
 
     def _totals(self, programme: JointProgramme, start: int, end: int, width: int) -> Floats:
         """The cost so far plus the programme's cost to go, of each state that a walk reaches."""

@@ -117,9 +117,11 @@ class BestFirst:
         """Ever dearer work on one Q. After each turn another Q may have the lowest bound."""
         rates, floor = self.bounds.money.rates, price_floor(self.graph)
         pooled = pooled_prices(self.scenario, rates, floor, quantity)
+        # Steps are too short to reach the price of a dear shortage, so that is taken over.
+        start = np.where(pooled > price_range(rates) / 2, pooled, self._daily)
         tuned = (
             self._tune(quantity, *each)
-            for each in ((pooled, (1, 1, 1)), (self._daily, tuning.COARSE_STEPS))
+            for each in ((pooled, (1, 1, 1)), (start, tuning.COARSE_STEPS))
         )
         daily = max(tuned, key=lambda each: float(each.bound(quantity))).daily
         yield

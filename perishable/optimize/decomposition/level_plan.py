@@ -15,10 +15,9 @@ def level_plan(scenario: Scenario, orders: Units) -> Plan:
     """
     shipments = np.zeros((*orders.shape, scenario.shipping_ages), dtype=np.int64)
     shipments[:, :, 0] = orders
-    levels = [
-        lowest if at.reorder_level is None else at.reorder_level
-        for at, lowest in zip(scenario.retailers, lowest_levels(scenario, orders), strict=True)
-    ]
+    given = [at.reorder_level for at in scenario.retailers]
+    lowest = lowest_levels(scenario, orders) if None in given else []
+    levels = [lowest[at] if level is None else level for at, level in enumerate(given)]
     return Plan(orders.sum(axis=0), shipments, [*levels, scenario.warehouse.reorder_level or 0])
 
 

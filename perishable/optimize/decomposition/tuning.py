@@ -28,7 +28,7 @@ FINE_STEPS = (0.1, 0.001, 200)
 
 # Prices per quantity.
 SWEEPS = 6  # forward and back, at one temperature
-MOST_MOMENTUM = 0.95  # the share of the last move in the next
+MOST_MOMENTUM = 0.98  # the share of the last move in the next
 OVERSHOOT = 1.3  # of the exact coordinate step; converges faster, and below 2 it is stable
 HOPELESS = 50.0  # temperatures: larger regrets all count as this, which spares work on them
 USUAL_GAP = 0.02  # temperatures follow the gap, but a wider one is the plan's fault
@@ -117,13 +117,19 @@ class CoolingRound(NamedTuple):
     replanning: float = 0  # then windows are planned anew, until so many steps have saved nothing
 
 
+def _halving(first: float, count: int) -> tuple[float, ...]:
+    """So many temperatures, down to half the first. A rise would cost the prices their momentum."""
+    return tuple(first / 2 ** (step / (count - 1)) for step in range(count))
+
+
+# A round cools for about as long as it settles, since the two run side by side.
 ROUNDS = (
-    CoolingRound((0.12, 0.06), 60, 2, 1, 0, 20),
-    CoolingRound((0.04, 0.025), 200, 3, 1, 2e9, 40, 2e9),
-    CoolingRound((0.017, 0.012, 0.008), 600, 4, 1, 5e9, 70, 3e9),
-    CoolingRound((0.008, 0.006, 0.004), 1500, 5, 0, 1e10, 120, 6e9),
-    CoolingRound((0.006, 0.004, 0.003), 4000, 7, 0, MOST_JOINT_STEPS, 200, 1e10),
-    CoolingRound((0.004, 0.003, 0.002), 12000, 10, replanning=1e10),
+    CoolingRound(_halving(0.12, 2), 60, 2, 1, 0, 20),
+    CoolingRound(_halving(0.048, 3), 200, 3, 1, 2e9, 40, 2e9),
+    CoolingRound(_halving(0.024, 6), 600, 4, 1, 5e9, 70, 3e9),
+    CoolingRound(_halving(0.012, 9), 1500, 5, 0, 1e10, 120, 6e9),
+    CoolingRound(_halving(0.006, 15), 4000, 7, 0, MOST_JOINT_STEPS, 200, 1e10),
+    CoolingRound(_halving(0.003, 15), 12000, 10, replanning=1e10),
 )
 # The shares of the levels settle slowly, so these prices are warmed up and cooled again.
 _REHEAT = CoolingRound((0.03, 0.02, 0.014, 0.01, 0.007), 600, 4, 3)
