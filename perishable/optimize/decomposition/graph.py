@@ -93,7 +93,8 @@ def level_ranges(scenario: Scenario) -> Ranges:
             # Past a day's demand a review often fires too soon to be of use: lumping loses little.
             lumped_from = int(demand.mean()) + 2
             exact = [LevelRange(level, level) for level in (*range(lumped_from), ANY_LEVEL)]
-            ranges.append([*exact, LevelRange(lumped_from, ANY_LEVEL)])
+            high = lumped_from + lumped_from // 4
+            ranges.append([*exact, LevelRange(lumped_from, high), LevelRange(high + 1, ANY_LEVEL)])
     return ranges
 
 

@@ -13,8 +13,8 @@ Levels = tuple[LevelRange, ...]  # one for each retailer
 class LevelSearch:
     def __init__(self, ranges: Ranges, seed: int) -> None:
         self.free = [retailer for retailer, own in enumerate(ranges) if len(own) > 1]
-        # The last range lumps the high levels together, so no plan can be made for it.
-        self._choices = [list(own[:-1] or own) for own in ranges]
+        # No plan can be made for a range that lumps levels together.
+        self._choices = [[each for each in own if each.low == each.high] for own in ranges]
         self._costs: dict[Levels, float] = {}
         self._random = random.Random(seed)
 

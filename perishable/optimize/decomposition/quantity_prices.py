@@ -21,6 +21,7 @@ from perishable.optimize.decomposition.tuning import (
     LEAST_SHARE,
     MOST_MOMENTUM,
     OVERSHOOT,
+    SHARE_DRIFT,
     SHARE_SCALE,
     SWEEPS,
 )
@@ -41,7 +42,7 @@ def starting_prices(graph: Graph, daily: Floats) -> QuantityPrices:
     """The same charges as these linear prices."""
     linear = np.outer(daily, np.arange(graph.surplus_from.max() + 1))
     by_order = np.repeat(linear[None], len(graph.first_node), axis=0)
-    return QuantityPrices(by_order, _shift_shares(graph, 1.0, by_order))
+    return QuantityPrices(by_order, _shift_shares(graph, 1.0, cost_to_go(graph, by_order)))
 
 
 def priced_bounds(graph: Graph, prices: Floats, largest: int) -> Floats:
@@ -67,12 +68,14 @@ def tune_quantity_prices(
         push = min(MOST_MOMENTUM, streak / (streak + 3)) * move
         swept = prices + push
         after = cost_to_go(graph, swept, temperature)
-        arrays = swept, shares, np.zeros_like(after), after, scratch
+        # Leaning further toward the ranges that are cheap just now keeps the shares from swinging.
+        leaning = _shift_shares(graph, shares, after)
+        arrays = swept, leaning, np.zeros_like(after), after, scratch
         for forward in (True, False):
             sweep(graph, SweepState(*arrays, temperature, 0.0, OVERSHOOT), quantities, forward)
         move = (swept - prices).astype(np.float32)
         streak = streak + 1 if ((move - push) * move).sum() >= 0 else 0
-        prices, shares = swept, _shift_shares(graph, shares, swept)
+        prices, shares = swept, _shift_shares(graph, shares, after, SHARE_DRIFT)
     return QuantityPrices(prices, shares, move, streak)
 
 
@@ -100,11 +103,11 @@ def settle(
         yield prices
 
 
-def _shift_shares(graph: Graph, shares: Floats | float, prices: Floats) -> Floats:
+def _shift_shares(graph: Graph, shares: Floats | float, to_go: Floats, step: float = 1) -> Floats:
     if graph.first_of_range.shape[2] == 2:
-        return np.ones((len(prices), 1))
-    costs = cost_by_range(graph, cost_to_go(graph, prices))
+        return np.ones((len(graph.first_node), 1))
+    costs = cost_by_range(graph, to_go)
     excess = costs - costs.min(axis=1, keepdims=True)
     scale = SHARE_SCALE * graph.surplus_cost.sum(axis=1, keepdims=True)
-    shifted = (shares + LEAST_SHARE) * np.exp(-excess / np.where(scale > 0, scale, 1))
+    shifted = (shares + LEAST_SHARE) * np.exp(-step * excess / np.where(scale > 0, scale, 1))
     return shifted / shifted.sum(axis=1, keepdims=True)

@@ -34,6 +34,7 @@ HOPELESS = 50.0  # temperatures: larger regrets all count as this, which spares 
 USUAL_GAP = 0.02  # temperatures follow the gap, but a wider one is the plan's fault
 USUAL_RETAILERS = 5  # more of them share the gap, and are cooled further
 SHARE_SCALE = 0.02  # of wasting a unit every day: a range dearer by this loses most of its share
+SHARE_DRIFT = 0.3  # how much of that loss lasts beyond one sweep
 LEAST_SHARE = 1e-4  # so that a range of levels can come back
 MOST_SWEEP_STEPS = 6e8  # of all days' knapsacks; past it, linear prices are nearly as good
 
@@ -131,6 +132,11 @@ ROUNDS = (
     CoolingRound(_halving(0.006, 15), 4000, 7, 0, MOST_JOINT_STEPS, 200, 1e10),
     CoolingRound(_halving(0.003, 15), 12000, 10, replanning=1e10),
 )
-# The shares of the levels settle slowly, so these prices are warmed up and cooled again.
-_REHEAT = CoolingRound((0.03, 0.02, 0.014, 0.01, 0.007), 600, 4, 3)
-FREE_LEVEL_ROUNDS = (*ROUNDS[:4], _REHEAT, _REHEAT, ROUNDS[4], *[_REHEAT] * 4, *ROUNDS[4:])
+_TRY_LEVELS = CoolingRound(_halving(0.006, 6), 600, 4, 6, MOST_JOINT_STEPS)
+FREE_LEVEL_ROUNDS = (
+    *ROUNDS[:2],
+    ROUNDS[2]._replace(tries=4),
+    _TRY_LEVELS._replace(temperatures=ROUNDS[3].temperatures, joint_steps=0),
+    *[_TRY_LEVELS] * 4,
+    ROUNDS[-1]._replace(joint_steps=MOST_JOINT_STEPS),
+)
