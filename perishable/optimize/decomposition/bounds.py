@@ -61,6 +61,10 @@ class QuantityBounds:
         """By Q, whether it may still beat the best plan by more than the gap."""
         return self.values < self._target()
 
+    def lacking(self, quantity: int) -> float:
+        """By how much this Q's bound must rise, or the best plan's cost fall, to close it."""
+        return self._target() - float(self.values[quantity])
+
     def would_close(self, quantity: int, retailers_cost: float) -> bool:
         return self._buying[quantity] + retailers_cost >= self._target()
 

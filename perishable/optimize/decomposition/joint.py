@@ -14,10 +14,17 @@ import numpy as np
 from perishable.compiled import Floats, Units
 from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.graph_day import CLOSED, Nodes
-from perishable.optimize.decomposition.joint_day import JointBranches, TreeWalk, fill_values
+from perishable.optimize.decomposition.joint_day import (
+    JointBranches,
+    TreeWalk,
+    fill_values,
+    least_along_first_axis,
+)
 from perishable.optimize.decomposition.paths import cost_so_far
+from perishable.optimize.decomposition.softmin import LANES
 from perishable.optimize.decomposition.splits import cheapest_splits
 from perishable.optimize.decomposition.tuning import (
+    DAYS_A_BOUND,
     JOINT_BYTES,
     JOINT_STEPS_A_DAY,
     KEPT_STATES,
@@ -41,7 +48,7 @@ class JointProgramme:
         sizes = np.vstack([branches.sizes, np.ones(self.days + 1, np.int64)])
         self._states = np.cumprod(sizes[::-1], axis=0)[::-1]
         self._units = quantity + 1 + credits.sum(axis=0)
-        self._work = self._units * self._states[:, 1:]
+        self._work = self._units * (self._states[:, 1:] + LANES)
         self._work[:2] = 0
         self._results = (1 + credits.cumsum(axis=0) - credits) * self._states[:-1, :-1]
         self._results[0] = 0
@@ -92,9 +99,9 @@ class JointProgramme:
         so_far = cost_so_far(graph, prices)
         splits = [cheapest_splits(graph, prices, day, self.quantity)[0] for day in days]
         for day, values in self._work_back(0, self.days, pool, stop):
-            if day == 0 or day in self.kept_days:
+            if day % DAYS_A_BOUND == 0 or day in self.kept_days:
                 bound = sum(splits[:day]) + self._least_total(day, values, so_far)
-                if bound < np.inf:
+                if bound < np.inf and day in (0, *self.kept_days):
                     self._keep(day, values, 0.0)
                 yield bound
 
@@ -118,7 +125,7 @@ class JointProgramme:
     ) -> Iterator[tuple[int, Floats]]:
         """Each day's costs to go, less the least of those kept for ``end``."""
         # The same arrays serve all days, as fresh memory would take half as long again.
-        tomorrow, today, spare = (np.zeros(self._states[0].max(), self.dtype) for _ in range(3))
+        tomorrow, today, spare = np.zeros((3, self._states[0].max() + LANES), self.dtype)
         tomorrow[: self._states[0, end]] = self._kept[end][1]
         rooms = [self._new_room() for _ in range(2)]
         for day in reversed(range(start, end)):
@@ -160,7 +167,7 @@ class JointProgramme:
 
     def _new_room(self) -> Room:
         work, results = self._work.sum(axis=0).max(), self._results.sum(axis=0).max()
-        return np.empty(work, self.dtype), np.empty(results, self.dtype)
+        return np.zeros(work + LANES, self.dtype), np.empty(results, self.dtype)
 
     def _new_walk(self, day: int, room: Room) -> TreeWalk:
         work, results = self._work[:, day], self._results[:, day]
@@ -179,7 +186,7 @@ class JointProgramme:
             result_at=results.cumsum() - results,
             work=room[0],
             results=room[1],
-            running=np.empty(self._states[2, day + 1], self.dtype),
+            running=np.empty(self._states[2, day + 1] + LANES, self.dtype),
         )
 
     @cached_property
@@ -196,7 +203,7 @@ class JointProgramme:
     def _least_total(self, day: int, values: Floats, so_far: Floats) -> float:
         """The least priced cost so far plus cost to go, of any joint state."""
         for first, last in self.graph.first_node[:, day : day + 2]:
-            values = (values.reshape(last - first, -1) + so_far[first:last, None]).min(axis=0)
+            values = least_along_first_axis(values.reshape(last - first, -1), so_far[first:last])
         return float(values[0])
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from perishable.compiled import Floats, Units, kernel, lean_kernel
 from perishable.optimize.decomposition.graph_day import ZERO, Nodes
-from perishable.optimize.decomposition.softmin import fill
+from perishable.optimize.decomposition.softmin import fill, relax, whole_vectors
 from perishable.optimize.decomposition.tuning import SHORTEST_STRAIGHT
 
 
@@ -113,8 +113,8 @@ def _descend(
     else:
         walk.start[below] = walk.work_at[below]
         for units in range(len(shift)):
-            shift[units], paid[units] = units * rows, 0
-        _try_orders(branches, walk, depth, branch, rate, ZERO, len(shift), tomorrow)
+            shift[units], paid[units] = units * whole_vectors(rows), 0
+        _try_orders(branches, walk, depth, branch, rate, rows, ZERO, len(shift), tomorrow)
 
 
 @lean_kernel
@@ -124,15 +124,17 @@ def _try_orders(
     depth: int,
     branch: int,
     rate: float,
+    rows: int,
     fewest: int,
     stop: int,
     tomorrow: Floats,
 ) -> None:
     """Write ``work[u, state]``, the least cost once this retailer too has ordered, for u < stop.
 
-    It is complete from ``fewest`` on. Unsigned indices spare numba its test for negative ones.
+    It is complete from ``fewest`` on. Unsigned indices spare numba its test for negative ones,
+    and where ``rows`` is a constant, the loops over it are compiled away.
     """
-    first, last, rows = branches.start[branch], branches.last[branch], walk.next_states[depth + 1]
+    first, last, width = branches.start[branch], branches.last[branch], whole_vectors(rows)
     shift, paid = walk.shift[walk.table[depth]], walk.paid[walk.table[depth]]
     source = (tomorrow if walk.orders[depth] == 1 else walk.work)[walk.start[depth] :]
     work, head, cost = (
@@ -141,14 +143,14 @@ def _try_orders(
         branches.cost[first:],
     )
     for units in range(stop):
-        row = units * rows
+        row = units * width
         if units <= last:
-            for state in range(rows):
+            for state in range(width):
                 work[np.uint64(row + state)] = np.inf
             continue
         at, extra = shift[units - last] + head[last] * rows, paid[units - last] + cost[last]
-        for state in range(rows):  # a surplus: a unit more than before, or the first of them
-            more = work[np.uint64(row - rows + state)] + rate
+        for state in range(width):  # a surplus: a unit more than before, or the first of them
+            more = work[np.uint64(row - width + state)] + rate
             work[np.uint64(row + state)] = min(more, source[np.uint64(at + state)] + extra)
     order = 1
     while order < min(last, stop):
@@ -157,18 +159,14 @@ def _try_orders(
         if min(count, stop - fewest) >= SHORTEST_STRAIGHT:
             costs = cost[order : order + count]
             _try_straight(
-                from_head, shift, paid, costs, work, walk.running[:rows], order, fewest, stop
+                from_head, shift, paid, costs, work, walk.running, width, order, fewest, stop
             )
             order += count
             continue
         for units in range(max(fewest, order), stop):
-            others, row = np.uint64(units - order), units * rows
+            others, row = np.uint64(units - order), units * width
             at, extra = shift[others], paid[others] + cost[order]
-            if rows == 1:
-                here = np.uint64(row)
-                work[here] = min(work[here], from_head[np.uint64(at)] + extra)
-                continue
-            for state in range(rows):
+            for state in range(width):
                 here = np.uint64(row + state)
                 work[here] = min(work[here], from_head[np.uint64(at + state)] + extra)
         order += 1
@@ -182,6 +180,7 @@ def _try_straight(
     costs: Floats,
     work: Floats,
     running: Floats,
+    width: int,
     order: int,
     fewest: int,
     stop: int,
@@ -191,11 +190,11 @@ def _try_straight(
     That is a minimum over a sliding window. Cut into blocks as long as itself, a window is the end
     of one block and the start of the next, so two running minima serve all (van Herk, 1992).
     """
-    count, rows, slope = len(costs), len(running), costs[1] - costs[0]
+    count, slope = len(costs), costs[1] - costs[0]
     for start in range(max(0, fewest - order - count + 1), stop - order, count):
         length = min(count, stop - order - start)
         for backward in range(2):
-            fill(running, np.inf)
+            fill(running[:width], np.inf)
             rate, cost = (-slope, costs[-1]) if backward else (slope, costs[0])
             for step in range(length):
                 others = start + (length - 1 - step if backward else step)
@@ -204,11 +203,11 @@ def _try_straight(
                     paid[others],
                     others + order + backward * (count - 1),
                 )
-                for state in range(rows):
+                for state in range(width):
                     new = source[np.uint64(at + state)] + extra
                     running[state] = min(running[state] + rate, new)
-                for state in range(rows if fewest <= units < stop else 0):
-                    here = np.uint64(units * rows + state)
+                for state in range(width if fewest <= units < stop else 0):
+                    here = np.uint64(units * width + state)
                     work[here] = min(work[here], running[state] + cost)
 
 
@@ -226,7 +225,7 @@ def _last_retailer(
         first, last = branches.start[branch], branches.last[branch]
         stop = quantity + credits + branches.most_credit[branch]
         if last and orders:
-            _try_orders(branches, walk, depth, branch, rate, quantity, stop, tomorrow)
+            _try_orders(branches, walk, depth, branch, rate, ZERO + 1, quantity, stop, tomorrow)
         elif last:
             for units in range(quantity, stop):
                 arc = first + min(units, last)
@@ -264,3 +263,12 @@ def _ascend(
             for state in range(rows):
                 here, value = np.uint64(row + state), source[np.uint64(at + state)] + offset
                 target[here] = value if first_visit else min(target[here], value)
+
+
+@kernel
+def least_along_first_axis(values: Floats, extras: Floats) -> Floats:
+    """The least ``values[node] + extras[node]``, without a copy of all values as numpy makes."""
+    least = np.full(values.shape[1], np.inf)
+    for node in range(len(extras)):
+        relax(least, values[node], extras[node], 0.0)
+    return least

@@ -56,10 +56,12 @@ class OneQuantity:
             self.bounds.look_for_dead_ends(self.quantity)
             if not self._worth_more():
                 return
+        stalled = False
         for effort in tuning.FREE_LEVEL_ROUNDS if self.planner.free else tuning.ROUNDS:
-            while self.joint_is_due(effort.joint_steps):
+            while self.joint_is_due(tuning.MOST_JOINT_STEPS if stalled else effort.joint_steps):
                 self.close_gap()
                 yield
+            lacking = self.bounds.lacking(self.quantity)
             if self.planner.free and effort.joint_steps == tuning.MOST_JOINT_STEPS:
                 self._polish()
                 yield
@@ -68,6 +70,9 @@ class OneQuantity:
             self._cool_and_plan(gap_a_day, effort)
             if self._worth_replanning(effort.replanning):
                 self.planner.replan(self.prices, gap_a_day, effort.replanning, self.pool)
+            left = self.bounds.lacking(self.quantity)
+            leads = self.bounds.best_quantity == self.quantity
+            stalled = leads and lacking - left < tuning.STALLED * left
             yield
 
     def _worth_replanning(self, steps: float) -> bool:

@@ -1,18 +1,23 @@
 """The knapsack of ``splits`` with soft minima, on which tuning prices spends most of its time.
 
 It only steers prices, so 32 bits will do, and a processor takes twice as many of those at once.
-Costs are counted in temperatures. Each row ends in ``LANES`` infinite entries, so that a loop can
-run on to a whole number of vectors: a ragged end would take as long as all the rest.
+Costs are counted in temperatures. Each row ends in infinite entries, for ``whole_vectors``.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
 from perishable.compiled import kernel, lean_kernel
-from perishable.optimize.decomposition.softmin import ONE, fill, soft_least, softmin
+from perishable.optimize.decomposition.softmin import (
+    LANES,
+    ONE,
+    fill,
+    soft_least,
+    softmin,
+    whole_vectors,
+)
 
 Singles = NDArray[np.float32]
-LANES = 16
 
 
 @kernel
@@ -55,5 +60,5 @@ def costs_of_others(
 @lean_kernel
 def _relax(target: Singles, source: Singles, extra: float, count: int) -> None:
     if extra < np.inf:
-        for index in range((count + LANES - 1) // LANES * LANES):
+        for index in range(whole_vectors(count)):
             target[index] = softmin(target[index], source[index] + extra, ONE)

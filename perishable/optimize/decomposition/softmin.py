@@ -4,6 +4,7 @@ import numpy as np
 
 from perishable.compiled import Floats, lean_kernel
 
+LANES = 16  # numbers of 32 bits in the widest vector
 # In 32 bits, so that the arguments alone set the precision.
 NIL, ONE, LOG_2, REACH = np.array([0, 1, np.log(2), 16 * np.log(2)], np.float32)
 
@@ -36,6 +37,12 @@ def soft_least(values: Floats, temperature: float) -> float:
         relax(values[:half], values[half:count], NIL, temperature)
         count = half
     return values[0]
+
+
+@lean_kernel
+def whole_vectors(count: int) -> int:
+    """A loop's ragged end takes as long as many vectors, so it pays to run on into spare room."""
+    return count if count == 1 else (count + LANES - 1) // LANES * LANES
 
 
 @lean_kernel

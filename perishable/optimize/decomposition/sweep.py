@@ -14,13 +14,12 @@ from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.graph_day import CLOSED
 from perishable.optimize.decomposition.paths import carry_back, carry_forward, onward_costs
 from perishable.optimize.decomposition.soft_splits import (
-    LANES,
     Singles,
     add_retailer,
     costs_of_others,
     empty_tables,
 )
-from perishable.optimize.decomposition.softmin import fill, least, relax, soft_least
+from perishable.optimize.decomposition.softmin import LANES, fill, least, relax, soft_least
 from perishable.optimize.decomposition.tuning import HOPELESS
 
 FAR = 1e8  # temperatures: stands for an infinite regret, which no trust may multiply

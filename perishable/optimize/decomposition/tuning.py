@@ -92,12 +92,14 @@ MOST_JOINT_RETAILERS = 12
 MOST_THINNED_RETAILERS = 6  # with more, even the thinnest graphs have too many states together
 JOINT_BYTES = 4.5e8  # some 30 million states a day, in 32 bits
 KEPT_STATES = 5e7  # to find the plan with; if all days' are more, the beam bridges the days between
+DAYS_A_BOUND = 5  # each bound on the way takes about a tenth of a day's work
 SHORTEST_STRAIGHT = 5  # orders along a line of costs: for fewer, a sliding minimum does not pay
 THREADED_STATES = 5e4  # a second thread does not pay for fewer
 JOINT_STEPS_A_DAY = 2e6  # the time that Python takes around the kernels
 CHEAP_JOINT_STEPS = 1e9  # less than prices per quantity would take
 MODEST_JOINT_STEPS = 1e10  # a few seconds: worth it for any Q that is still open
 MOST_JOINT_STEPS = 2e11
+STALLED = 0.5  # of what the best plan's Q lacks: after a round that gains less, any number is due
 IMPATIENCE = 5  # times as many steps are due where prices are unlikely to settle a Q
 
 # Free reorder levels.
