@@ -86,7 +86,7 @@ class JointBeam:
         more or less trust in the prices, with the costs to go of each day between, or else wider.
         """
         ends, (narrow, *wider) = list(programme.kept_days), tuning.WIDTHS_WITH_VALUES
-        misses = 0
+        misses: list[float] = []
         while ends and not self.stop():
             start, end, target = len(self._steps), ends[0], bound * (1 + 1e-7)
             totals = self._totals(programme, start, end, narrow)
@@ -98,12 +98,14 @@ class JointBeam:
                 del self._steps[start:]
                 ends[:0] = between
                 continue
-            for width in wider:  # in vain, if a relaxation's bound is out of reach
-                if totals.min() == np.inf or (
-                    totals.min() > target and misses < tuning.MOST_MISSES
-                ):
+            # A relaxation's bound may be out of reach by a little on every day, however wide.
+            usual = 2 * np.mean(misses) if len(misses) >= tuning.MOST_MISSES else 0
+            for width in wider:
+                if totals.min() > target + usual:
                     totals = self._totals(programme, start, end, width)
-            misses, bound = misses + (totals.min() > target), totals.min()
+            if totals.min() > target:
+                misses.append(totals.min() - bound)
+            bound = totals.min()
             if bound == np.inf:
                 return None
             kept = totals.argsort(kind="stable")[: tuning.KEPT_WITH_VALUES]
@@ -120,7 +122,7 @@ class JointBeam:
         other = tuning.FORGIVEN if self.guide.forgiven == tuning.DOUBTING else tuning.DOUBTING
         self.guide = self.guide._replace(forgiven=other)
         again = self._totals(programme, start, end, tuning.WIDTHS_WITH_VALUES[0])
-        if again.min() < totals.min():
+        if again.min() < totals.min() * (1 - 1e-9):
             return again
         self.guide, self._steps, self._mornings = before
         return totals

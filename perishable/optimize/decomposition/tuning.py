@@ -70,7 +70,7 @@ MOST_BEAM_STEPS = 1e11
 MOST_BEAM_CELLS = (
     1.2e7  # in the knapsacks of one day's states, and in the way back through all days
 )
-MOST_MISSES = 4  # of a programme's bound, after which a beam that follows it stays narrow
+MOST_MISSES = 4  # of a programme's bound, after which only a large one widens the beam
 KEPT_WITH_VALUES = 64  # exact costs to go need one state, and pooled ones a few to fall back on
 WIDTHS_WITH_VALUES = (300, 2500, 20_000)
 
