@@ -165,7 +165,7 @@ class BestFirst:
             return self.search.must_stop or self.bounds.would_close(quantity, bound)
 
         steps = price_range(self.bounds.money.rates) * np.geomspace(*shares)
-        tuned = tune_linear_prices(self.graph, quantity, daily, steps, enough)
+        tuned = tune_linear_prices(self.graph, quantity, daily, steps, enough, self.pool)
         self.bounds.lift(slice(None), tuned.bound(self.bounds.quantities))
         return tuned
 

@@ -1,7 +1,9 @@
 """One price a day on "the orders add up to Q", tuned by subgradient steps with momentum."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from perishable.compiled import Floats, Units, kernel, lean_kernel
 from perishable.optimize.daily_ascent import DailyAscent
 from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.graph_day import CLOSED, Nodes
+from perishable.optimize.decomposition.tuning import THREADED_ARCS
 
 
 @dataclass(frozen=True)
@@ -27,15 +30,23 @@ def price_floor(graph: Graph) -> Floats:
 
 
 def tune_linear_prices(
-    graph: Graph, quantity: int, daily: Floats, steps: Floats, enough: Callable[[float], bool]
+    graph: Graph,
+    quantity: int,
+    daily: Floats,
+    steps: Floats,
+    enough: Callable[[float], bool],
+    pool: Executor | None = None,
 ) -> LinearPrices:
     """The best prices met in these steps from ``daily``, or the first that are good ``enough``."""
     floor = price_floor(graph)
     best, ascent = LinearPrices(daily, -np.inf), DailyAscent(len(daily))
     to_go, best_arc = np.zeros(len(graph.stock)), np.empty(len(graph.head), np.int32)
+    halves = np.array_split(np.arange(len(graph.first_node)), 2)
+    for_each = pool.map if pool and len(graph.head) > THREADED_ARCS else map
     for step in steps:
         daily = np.maximum(daily + step * ascent.direction, floor)
-        cost, orders = _shortest_paths(graph, daily, to_go, best_arc)
+        first, second = for_each(partial(_shortest_paths, graph, daily, to_go, best_arc), halves)
+        cost, orders = first[0] + second[0], first[1] + second[1]
         best = max(best, LinearPrices(daily, cost), key=lambda each: float(each.bound(quantity)))
         excess = np.where((daily <= floor) & (orders < quantity), 0.0, orders - quantity)
         if not excess.any() or enough(float(best.bound(quantity))):
@@ -46,11 +57,11 @@ def tune_linear_prices(
 
 @kernel
 def _shortest_paths(
-    graph: Graph, daily: Floats, to_go: Floats, best_arc: Nodes
+    graph: Graph, daily: Floats, to_go: Floats, best_arc: Nodes, retailers: Units
 ) -> tuple[float, Units]:
-    """The priced cost of all retailers' shortest paths, and their total order on each day."""
+    """The priced cost of these retailers' shortest paths, and their total order on each day."""
     total, orders = 0.0, np.zeros(len(daily), np.int64)
-    for retailer in range(len(graph.first_node)):
+    for retailer in retailers:
         for day in range(len(daily) - 1, -1, -1):
             _step_back(graph, retailer, day, daily[day], to_go, best_arc)
         node = graph.first_node[retailer, 0]

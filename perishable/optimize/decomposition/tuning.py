@@ -25,6 +25,7 @@ SPARE_ORDERS = 0.03  # a graph cut off this far above Q serves the next few valu
 # Linear prices: the first and last step, as shares of the range of prices, and how many there are.
 COARSE_STEPS = (0.2, 0.02, 50)  # enough to rule out most values of Q
 FINE_STEPS = (0.1, 0.001, 200)
+THREADED_ARCS = 1e5  # a second thread does not pay for fewer
 
 # Prices per quantity.
 SWEEPS = 6  # forward and back, at one temperature
