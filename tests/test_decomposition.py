@@ -361,3 +361,11 @@ def test_a_reward_gets_beams_through_where_q_nearly_fills_the_shelves(monkeypatc
     rewarded = plans_found()
     monkeypatch.setattr(tuning, "REWARDS", ())
     assert rewarded > plans_found()
+
+
+def test_a_beam_stays_near_a_joint_programme_whose_bound_it_cannot_reach():
+    """With free orders, passing leftovers on saves a little on most days of this draw."""
+    free_orders = {"order_cost": 0}
+    scenario = base_case(2, retailers=free_orders, warehouse={**free_orders, "order_quantity": 50})
+    result = solve(scenario, method="decomposition", gap=0.0025, progress=False)
+    assert result.gap <= 0.0025

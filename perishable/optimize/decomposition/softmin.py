@@ -29,7 +29,7 @@ def relax(target: Floats, source: Floats, extra: float, temperature: float) -> N
 
 
 @lean_kernel
-def soft_least(values: Floats, temperature: float) -> float:
+def soft_least(values: np.ndarray, temperature: float) -> float:
     """The soft minimum of all values. They are folded in half until one is left, and so lost."""
     count = len(values)
     while count > 1:

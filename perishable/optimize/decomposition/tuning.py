@@ -34,8 +34,8 @@ OVERSHOOT = 1.3  # of the exact coordinate step; converges faster, and below 2 i
 HOPELESS = 50.0  # temperatures: larger regrets all count as this, which spares work on them
 USUAL_GAP = 0.02  # temperatures follow the gap, but a wider one is the plan's fault
 USUAL_RETAILERS = 5  # more of them share the gap, and are cooled further
-SHARE_SCALE = 0.02  # of wasting a unit every day: a range dearer by this loses most of its share
-SHARE_DRIFT = 0.3  # how much of that loss lasts beyond one sweep
+SHARE_SCALE = 0.04  # of wasting a unit every day: a range dearer by this loses most of its share
+SHARE_DRIFT = 0.4  # how much of that loss lasts beyond one sweep
 LEAST_SHARE = 1e-4  # so that a range of levels can come back
 MOST_SWEEP_STEPS = 6e8  # of all days' knapsacks; past it, linear prices are nearly as good
 
