@@ -41,11 +41,13 @@ class BestFirst:
         self._unfinished = np.ones(len(bounds.values), dtype=bool)
         self._daily = np.zeros(self.scenario.periods)  # the last linear prices, to start from
         self._cut_graph: Graph | None = None
+        self._bound_only = False
         self._refined: list[int] = []  # each Q that got more than linear prices
         self._exact: set[int] = set()  # those of them for which a joint programme fits
 
     def run(self, bound_only: bool = False) -> None:
         """With ``bound_only``, stop once nothing more can be done for the lowest bound."""
+        self._bound_only = bound_only
         self.bounds.prove(self.bounds.lowest)
         candidates = np.flatnonzero(self._in_play())
         if len(candidates):  # bounds say little until some prices have been tuned
@@ -142,7 +144,7 @@ class BestFirst:
             self._refined.append(quantity)
             if work.joint_steps < np.inf:
                 self._exact.add(quantity)
-            yield from work.rounds()
+            yield from work.rounds(self._bound_only)
 
     def _is_outplanned(self) -> bool:
         """Whether the gap is wide, and no Q refined so far has matched the plan handed in.

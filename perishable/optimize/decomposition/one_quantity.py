@@ -45,7 +45,7 @@ class OneQuantity:
         due = max(steps, tuning.CHEAP_JOINT_STEPS)
         return self.joint_steps <= (tuning.IMPATIENCE * due if wide or stuck else due)
 
-    def rounds(self) -> Iterator[None]:
+    def rounds(self, bound_only: bool) -> Iterator[None]:
         """Cool the prices and widen the beam, until the joint programme is worth its steps."""
         retailers, days = self.graph.surplus_from.shape
         bound = self.bounds.values[self.quantity]
@@ -60,6 +60,8 @@ class OneQuantity:
         for effort in tuning.FREE_LEVEL_ROUNDS if self.planner.free else tuning.ROUNDS:
             while self.joint_is_due(tuning.MOST_JOINT_STEPS if stalled else effort.joint_steps):
                 self.close_gap()
+                if bound_only and not self._programmes:  # no prices beat the exact one
+                    return
                 yield
             lacking = self.bounds.lacking(self.quantity)
             if self.planner.free and effort.joint_steps == tuning.MOST_JOINT_STEPS:
