@@ -369,3 +369,12 @@ def test_a_beam_stays_near_a_joint_programme_whose_bound_it_cannot_reach():
     scenario = base_case(2, retailers=free_orders, warehouse={**free_orders, "order_quantity": 50})
     result = solve(scenario, method="decomposition", gap=0.0025, progress=False)
     assert result.gap <= 0.0025
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_branching_on_free_levels_spends_nothing_on_plans_for_a_range(seed, monkeypatch):
+    monkeypatch.setattr(Planner, "plan", lambda *_: pytest.fail("a beam ran on prices"))
+    scenario = base_case(
+        seed, periods=10, demand={"mean": 5, "retailers": 2}, retailers={"reorder_level": "free"}
+    )
+    assert solve(scenario, method="decomposition", progress=False).gap <= 0.01
