@@ -21,6 +21,7 @@ from perishable.optimize.decomposition.graph import (
 from perishable.optimize.decomposition.one_retailer import try_every_quantity
 from perishable.optimize.decomposition.tuning import (
     FEW_RETAILERS,
+    FIRST_BRANCHING_STEPS,
     MOST_BRANCHING_STATES,
     MOST_BRANCHING_STEPS,
 )
@@ -61,24 +62,30 @@ def run(search: Search, rival: Iterator[None] | None = None) -> None:
     states = surplus_thresholds(scenario, ranges)[:FEW_RETAILERS].prod(axis=0, dtype=float).sum()
     small = len(ranges) <= FEW_RETAILERS and states <= MOST_BRANCHING_STATES
     with ThreadPoolExecutor(min(2, search.options.threads)) as pool:
-        if small and max(map(len, ranges)) > 1:
-            _branch_on_levels(search, ranges, pool)
+        free = max(map(len, ranges)) > 1
+        branching = _branch_on_levels(search, ranges, pool) if small and free else iter(())
+        # Branching settles the smallest cases at once, but in others its plans come late.
+        list(itertools.takewhile(lambda steps: steps < FIRST_BRANCHING_STEPS, branching))
         if graph := _graph(search, ranges):
             bounds = QuantityBounds(search, graph, search.prove)
             BestFirst(bounds, ranges, graph, pool, rival).run()
+        list(itertools.takewhile(lambda steps: steps < MOST_BRANCHING_STEPS, branching))
 
 
 def _graph(search: Search, ranges: Ranges) -> Graph | None:
     return build_graph(search.scenario, ranges, stop=lambda: search.finished)
 
 
-def _branch_on_levels(search: Search, ranges: Ranges, pool: Executor) -> None:
-    """Give each free retailer one range of levels, and halve the ranges that its plan abuses."""
+def _branch_on_levels(search: Search, ranges: Ranges, pool: Executor) -> Iterator[float]:
+    """Give each free retailer one range of levels, and halve the ranges that its plan abuses.
+
+    Yields the steps taken so far, after each branch.
+    """
     whole: Ranges = [own if len(own) == 1 else [LevelRange(0, ANY_LEVEL)] for own in ranges]
     numbers, steps = itertools.count(), 0.0
     open_: list[tuple[float, int, Ranges, Floats | None]] = [(0.0, next(numbers), whole, None)]
     settled = search.cost  # the lowest bound of the branches that have ended
-    while open_ and steps < MOST_BRANCHING_STEPS and not search.finished:
+    while open_ and not search.finished:
         bound, _, ranges, inherited = heapq.heappop(open_)
         graph = _graph(search, ranges)
         if graph is None:
@@ -95,6 +102,7 @@ def _branch_on_levels(search: Search, ranges: Ranges, pool: Executor) -> None:
             heapq.heappush(open_, (bounds.lowest, next(numbers), half, bounds.values))
         settled = settled if halves else min(settled, bounds.lowest)
         search.prove(min(settled, search.cost, *(each[0] for each in open_[:1])))
+        yield steps
 
 
 def _halves(ranges: Ranges, plan: Plan) -> list[Ranges]:

@@ -106,6 +106,7 @@ IMPATIENCE = 5  # times as many steps are due where prices are unlikely to settl
 # Free reorder levels.
 LEVEL_TEMPERATURES = (0.15, 0.075)  # refit the prices to one set of levels, before its beam
 MOST_BRANCHING_STATES = 1e6  # over all days; branch and bound solves hundreds of such programmes
+FIRST_BRANCHING_STEPS = 8e9  # before the search over all levels at once
 MOST_BRANCHING_STEPS = 6e10
 
 
