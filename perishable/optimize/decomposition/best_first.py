@@ -31,23 +31,23 @@ class BestFirst:
         graph: Graph,
         pool: Executor,
         rival: Iterator[None] | None = None,
+        bound_only: bool = False,
     ) -> None:
+        """With ``bound_only``, it stops once nothing more can be done for the lowest bound."""
         self.bounds, self.ranges, self.graph, self.pool = bounds, ranges, graph, pool
         self.search, self.scenario = bounds.search, bounds.search.scenario
-        self._rival = rival or iter(())
+        self._rival, self._bound_only = rival or iter(()), bound_only
         self.found: defaultdict[int, Findings] = defaultdict(Findings)  # by Q
         self._work: dict[int, Iterator[None]] = {}
         self._turns: Counter[int] = Counter()
         self._unfinished = np.ones(len(bounds.values), dtype=bool)
         self._daily = np.zeros(self.scenario.periods)  # the last linear prices, to start from
         self._cut_graph: Graph | None = None
-        self._bound_only = False
         self._refined: list[int] = []  # each Q that got more than linear prices
         self._exact: set[int] = set()  # those of them for which a joint programme fits
 
-    def run(self, bound_only: bool = False) -> None:
-        """With ``bound_only``, stop once nothing more can be done for the lowest bound."""
-        self._bound_only = bound_only
+    def run(self) -> None:
+        bound_only = self._bound_only
         self.bounds.prove(self.bounds.lowest)
         candidates = np.flatnonzero(self._in_play())
         if len(candidates):  # bounds say little until some prices have been tuned

@@ -92,8 +92,8 @@ def _branch_on_levels(search: Search, ranges: Ranges, pool: Executor) -> Iterato
             settled = min(settled, bound)
             continue
         bounds = QuantityBounds(search, graph, lambda bound: None, inherited)
-        branch = BestFirst(bounds, ranges, graph, pool)
-        branch.run(bound_only=True)
+        branch = BestFirst(bounds, ranges, graph, pool, bound_only=True)
+        branch.run()
         steps += sum(found.joint_steps for found in branch.found.values())
         lowest = int(bounds.values.argmin())
         plan = branch.found[lowest].joint_plan

@@ -100,7 +100,7 @@ JOINT_STEPS_A_DAY = 2e6  # the time that Python takes around the kernels
 CHEAP_JOINT_STEPS = 1e9  # less than prices per quantity would take
 MODEST_JOINT_STEPS = 1e10  # a few seconds: worth it for any Q that is still open
 MOST_JOINT_STEPS = 2e11
-STALLED = 0.5  # of what the best plan's Q lacks: after a round that gains less, any number is due
+STALLED = 0.5  # of what the best plan's Q lacks: if a round gains less, MOST_JOINT_STEPS are due
 IMPATIENCE = 5  # times as many steps are due where prices are unlikely to settle a Q
 
 # Free reorder levels.
@@ -123,7 +123,7 @@ class CoolingRound(NamedTuple):
 
 
 def _halving(first: float, count: int) -> tuple[float, ...]:
-    """So many temperatures, down to half the first. A rise would cost the prices their momentum."""
+    """So many temperatures, down to half the first."""
     return tuple(first / 2 ** (step / (count - 1)) for step in range(count))
 
 
