@@ -30,7 +30,7 @@ PREFERRED_GIGABYTES = 1.5
 PREFERRED_SHELF_LIFE = 14  # past this, lagrangian finds better plans sooner
 # The more a retailer sells a day, the better lagrangian plans compared with the decomposition.
 # One round of it goes first, and one more past each of these means, unless there are few retailers.
-DEMAND_FOR_A_ROUND = (20, 60)
+DEMAND_FOR_A_ROUND = (20, 6000)
 MOST_GIGABYTES = 6.0
 MILP_BYTES = 3000  # for each retailer, day and pair of ages, in the solver's copies of the model
 

@@ -77,7 +77,7 @@ class JointBeam:
             if retreats > most_retreats or self.stop():
                 return None
             day = max(0, day - retreats * stretch)
-        return self._trace_back()
+        return self.trace_back()
 
     def follow(self, programme: JointProgramme, bound: float, pool: Executor) -> Units | None:
         """Walk from one day whose costs to go were kept to the next, and choose by those.
@@ -112,7 +112,17 @@ class JointBeam:
             self._mornings[end] = self._mornings[end].only(kept)
             self._steps[-1] = self._steps[-1][0][kept], self._steps[-1][1][kept]
             del ends[0]
-        return None if ends else self._trace_back()
+        return None if ends else self.trace_back()
+
+    def fix_day(self, day: int) -> Nodes | None:
+        """Take the day's best orders by ``guide.to_go`` as it is now. Tomorrow's nodes, if any."""
+        graph, to_go, onward = self.guide[:3]
+        for first, end in graph.first_of_day[:, day : day + 2]:
+            onward[first:end] = graph.cost[first:end] + to_go[graph.head[first:end]]
+        if not self._walk(day, day + 1, 1):
+            return None
+        self._mornings[day + 1] = self._mornings[day + 1].only(slice(1))
+        return self._mornings[day + 1].nodes[0]
 
     def _with_other_trust(
         self, programme: JointProgramme, start: int, end: int, totals: Floats
@@ -166,7 +176,7 @@ class JointBeam:
         may_order = (self.guide.graph.first_arc[nodes] != CLOSED) & really
         return JointStates(nodes, regrets, may_order, stocks)
 
-    def _trace_back(self) -> Units:
+    def trace_back(self) -> Units:
         state, backwards = 0, []
         for parents, orders in reversed(self._steps):
             backwards.append(orders[state])

@@ -9,6 +9,7 @@ from perishable.optimize.cost_table import ORDER, UNIT
 from perishable.optimize.decomposition.dead_ends import first_dead_end, largest_passing
 from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.money import Money
+from perishable.optimize.decomposition.tuning import FEW_RETAILERS, REACH
 from perishable.optimize.search import Search
 
 
@@ -39,6 +40,10 @@ class QuantityBounds:
         self.dead_end = first_dead_end(search.scenario)  # the least Q known to have no plan
         self.values[self.quantities >= self.dead_end] = np.inf
         self._searched_up_to = 0
+        demand = search.scenario.demand
+        reach = round(REACH * demand.sum(axis=0).std()) if len(demand) > FEW_RETAILERS else 0
+        self.stride = max(1, reach // 6)
+        self.reach = np.full(len(self.values), reach)  # by Q: how far off it prices should serve
 
     @property
     def lowest(self) -> float:
@@ -64,6 +69,14 @@ class QuantityBounds:
     def lacking(self, quantity: int) -> float:
         """By how much this Q's bound must rise, or the best plan's cost fall, to close it."""
         return self._target() - float(self.values[quantity])
+
+    def span_around(self, quantity: int) -> range:
+        """The open values near Q that its next prices should serve. Later spans are narrower."""
+        near = self.is_open & (abs(self.quantities - quantity) <= self.reach[quantity])
+        served = [quantity, *np.flatnonzero(near).tolist()]
+        span = range(min(served), max(served) + 1)
+        self.reach[span] = np.minimum(self.reach[span], (len(span) - 1) // 4)
+        return span
 
     def would_close(self, quantity: int, retailers_cost: float) -> bool:
         return self._buying[quantity] + retailers_cost >= self._target()

@@ -30,7 +30,8 @@ class OneQuantity:
     ) -> None:
         self.bounds, self.planner, self.pool = bounds, planner, pool
         self.graph, self.quantity = planner.graph, planner.quantity
-        self.prices = starting_prices(self.graph, daily)
+        self.served = bounds.span_around(self.quantity)  # by the first round's prices
+        self.prices = starting_prices(self.graph, daily, self.served[-1])
         self._programmes = [] if planner.free else self._joint_programmes(planner.ranges)
         self._levels_solved: set[Levels] = set()
 
@@ -92,19 +93,21 @@ class OneQuantity:
 
     def _cool_and_plan(self, gap_a_day: float, effort: CoolingRound) -> None:
         """Side by side, each from the prices of the round before."""
-        promising = self.bounds.values[self.quantity] < self.bounds.of_best_quantity
-        behind = self._trails_by(tuning.BEHIND) and not promising
+        bound, planner = float(self.bounds.values[self.quantity]), self.planner
+        span = range(self.quantity, self.quantity + 1) if self.prices.streak or np.any(self.prices.last_move) else self.served
         temperatures = [share * gap_a_day for share in effort.temperatures]
-        if behind and not self.planner.free:
-            self.prices, bounds = self._cool(temperatures)
-        else:
-            given = self.prices, gap_a_day, effort
-            settled = self.pool.submit(self.planner.settled_orders, *given)
-            cooled = self.pool.submit(self._cool, temperatures)
-            self.pool.submit(self.planner.plan, *given).result()
-            for orders in settled.result():
-                self.planner.offer(orders)
-            self.prices, bounds = cooled.result()
+        if self._trails_by(tuning.BEHIND) and not planner.free:
+            # This turn is for the bound, so plans get no more than the time that it takes.
+            width = min(effort.width, tuning.WIDEST_RESCUE)
+            effort = effort._replace(width=width, settling=tuning.SWEEPS * len(temperatures))
+        effort, settlers = planner.choose_work(effort, bound)
+        given = self.prices, gap_a_day, effort
+        settled = {each: self.pool.submit(each, *given) for each in settlers}
+        cooled = self.pool.submit(self._cool, temperatures, span)
+        self.pool.submit(planner.plan, *given).result()
+        for settler, found in settled.items():
+            planner.offer_settled(settler, found.result())
+        self.prices, bounds = cooled.result()
         self.bounds.lift(slice(len(bounds)), bounds)
 
     def close_gap(self) -> None:
@@ -139,17 +142,16 @@ class OneQuantity:
     def _worth_more(self) -> bool:
         return self.bounds.is_open[self.quantity] and not self._stop()
 
-    def _cool(self, temperatures: list[float]) -> tuple[QuantityPrices, Floats]:
-        """Colder prices, and their bounds for each Q up to just above this one."""
+    def _cool(self, temperatures: list[float], span: range) -> tuple[QuantityPrices, Floats]:
+        """Colder prices for this span of Q, and their bounds for each Q up to just above it."""
         prices = self.prices
-        if split_steps(self.graph, self.quantity) > tuning.MOST_SWEEP_STEPS:
+        if split_steps(self.graph, self.quantity) > tuning.MOST_COOLING_STEPS:
             return prices, np.empty(0)
         for temperature in temperatures:
             prices = tune_quantity_prices(
-                self.graph, prices, self.quantity, temperature, self._stop
+                self.graph, prices, span[-1], temperature, self._stop, len(span) - 1
             )
-        largest = min(self.quantity + 2, self.bounds.quantities[-1], self.graph.largest_order)
-        return prices, priced_bounds(self.graph, prices.by_order, largest)
+        return prices, priced_bounds(self.graph, prices.by_order, span[-1])
 
     def _joint_programmes(self, ranges: Ranges) -> list[JointProgramme]:
         """Those that fit, from the fastest relaxation to the exact one, each far slower."""

@@ -1,8 +1,10 @@
 """From prices to plans for one Q: which beams to run, and what to keep of them."""
 
 import random
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -16,15 +18,14 @@ from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.level_plan import level_plan, lowest_levels
 from perishable.optimize.decomposition.level_search import Levels, LevelSearch
 from perishable.optimize.decomposition.money import Money
-from perishable.optimize.decomposition.quantity_prices import (
-    QuantityPrices,
-    settle,
-    tune_quantity_prices,
-)
+from perishable.optimize.decomposition.quantity_prices import QuantityPrices, tune_quantity_prices
 from perishable.optimize.decomposition.replan import Replanner
+from perishable.optimize.decomposition.settling import settle, settle_day_by_day
 from perishable.optimize.decomposition.splits import split_steps
 from perishable.optimize.decomposition.tuning import CoolingRound
 from perishable.optimize.search import Search
+
+Settler = Callable[[QuantityPrices, float, CoolingRound], list[Units | None]]
 
 
 def _with_every_review(graph: Graph) -> Graph:
@@ -52,14 +53,19 @@ class Planner:
         self.free = bool(self.levels.free)
         self._random = random.Random(quantity)
         self._doubts = True  # until a beam that doubts the prices does worse than one that does not
+        self._beam_cost, self._temperatures = np.inf, cycle(tuning.DAY_BY_DAY_TEMPERATURES)
+        ways = [self._settle_day_by_day, self._settle_at_once]
+        # The cost of each way's last plan. One that is untried comes first.
+        self._settlers = dict.fromkeys(ways[:: 1 if len(ranges) > tuning.CROWD else -1], 0.0)
 
     def plan(self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound) -> None:
         """Run a beam. With free levels, run one for each set of them that is tried."""
         if not self.free:
-            trusting = self.offer(self._beam(self.graph, prices.by_order, effort))
+            trusting = self._beam_cost = self.offer(self._beam(self.graph, prices.by_order, effort))
             if self._doubts and self.search.gap > tuning.DOUBTING_GAP:
                 orders = self._beam(self.graph, prices.by_order, effort, forgiven=tuning.DOUBTING)
-                self._doubts = self.offer(orders) <= trusting
+                self._beam_cost = min(trusting, doubting := self.offer(orders))
+                self._doubts = doubting <= trusting
             if effort.width <= tuning.WIDEST_RESCUE:
                 self._rescue(prices.by_order, effort)
         elif not effort.tries:
@@ -78,14 +84,36 @@ class Planner:
             reward = share * price_range(Money.of(self.scenario).rates)
             self.offer(self._beam(self.graph, prices - reward * units, effort))
 
-    def settled_orders(
+    def choose_work(
+        self, effort: CoolingRound, bound: float
+    ) -> tuple[CoolingRound, list[Settler]]:
+        """The better way to settle prices. The other too, if it can take the time of wide beams."""
+        if self.free or not self._sweeps(effort):
+            return effort, []
+        ranked = sorted(self._settlers, key=self._settlers.__getitem__)
+        behind = self._beam_cost - self.found.cost > tuning.BEHIND * (self.found.cost - bound)
+        if behind and effort.width > tuning.WIDEST_RESCUE:
+            return effort._replace(width=tuning.WIDEST_RESCUE), ranked
+        return effort, ranked[:1]
+
+    def offer_settled(self, settler: Settler, found: list[Units | None]) -> None:
+        """A settler offers nothing itself, so that it can run beside ``plan``."""
+        self._settlers[settler] = min(map(self.offer, found), default=np.inf)
+
+    @property
+    def can_settle(self) -> bool:
+        return split_steps(self.graph, self.quantity) <= tuning.MOST_SWEEP_STEPS
+
+    def _sweeps(self, effort: CoolingRound) -> int:
+        steps = split_steps(self.graph, self.quantity)
+        most = 0 if steps > tuning.MOST_SWEEP_STEPS else tuning.MOST_SETTLING_STEPS / steps
+        return int(min(effort.settling, most))
+
+    def _settle_at_once(
         self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound
     ) -> list[Units | None]:
-        """What narrow beams find as the prices settle. Offers none, to run beside ``plan``."""
-        steps = split_steps(self.graph, self.quantity)
-        if self.free or steps > tuning.MOST_SWEEP_STEPS or not effort.settling:
-            return []
-        sweeps = int(min(effort.settling, tuning.MOST_SETTLING_STEPS / steps))
+        """What narrow beams find as the prices settle."""
+        sweeps = self._sweeps(effort)
         temperatures = gap_a_day * np.geomspace(*tuning.SETTLING_TEMPERATURES, sweeps)
         graph, narrow = _with_every_review(self.graph), effort._replace(width=effort.width // 5)
         ends = {round(share * sweeps) - 1 for share in tuning.SETTLING_BEAMS}
@@ -95,6 +123,20 @@ class Planner:
             self._beam(self.graph, each, narrow, temperatures[n])
             for n, each in settling
             if n in ends
+        ]
+
+    def _settle_day_by_day(
+        self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound
+    ) -> list[Units | None]:
+        """More sweeps gain less than more tries, each at another temperature."""
+        sweeps, graph = self._sweeps(effort), _with_every_review(self.graph)
+        tries = -(-sweeps // tuning.MOST_SWEEPS_A_TRY)
+        scale = gap_a_day * np.sqrt(max(1, len(self.ranges) / tuning.USUAL_RETAILERS))
+        return [
+            settle_day_by_day(
+                self.search, graph, prices, self.quantity, share * scale, sweeps // tries
+            )
+            for share in islice(self._temperatures, tries)
         ]
 
     def replan(

@@ -4,20 +4,17 @@ Minima are softened at a temperature, which keeps coordinate ascent from stallin
 the prices: any prices give a valid bound under the real minimum.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from perishable.compiled import Floats, Units
-from perishable.optimize.decomposition.graph import Graph
+from perishable.compiled import Floats
+from perishable.optimize.decomposition.graph import ANY_ORDER, Graph
 from perishable.optimize.decomposition.paths import cost_by_range, cost_to_go, new_scratch
 from perishable.optimize.decomposition.splits import cheapest_splits
 from perishable.optimize.decomposition.sweep import SweepState, sweep
 from perishable.optimize.decomposition.tuning import (
-    DAMPING,
-    EXTRA_TRUST,
-    FIRST_TRUST,
     LEAST_SHARE,
     MOST_MOMENTUM,
     OVERSHOOT,
@@ -25,6 +22,8 @@ from perishable.optimize.decomposition.tuning import (
     SHARE_SCALE,
     SWEEPS,
 )
+
+PROHIBITIVE = 1e12  # in the units of ``Money``; an infinite price could not be refunded
 
 
 class QuantityPrices(NamedTuple):
@@ -38,10 +37,14 @@ class QuantityPrices(NamedTuple):
     streak: int = 0  # sweeps in a row that have not turned against that move
 
 
-def starting_prices(graph: Graph, daily: Floats) -> QuantityPrices:
-    """The same charges as these linear prices."""
-    linear = np.outer(daily, np.arange(graph.surplus_from.max() + 1))
-    by_order = np.repeat(linear[None], len(graph.first_node), axis=0)
+def starting_prices(graph: Graph, daily: Floats, largest: int = ANY_ORDER) -> QuantityPrices:
+    """The same charges as these linear prices, for orders up to the ``largest``."""
+    orders, shared = np.arange(graph.surplus_from.max() + 1), graph.surplus_from
+    linear = np.where(orders <= largest, np.outer(daily, orders), PROHIBITIVE)
+    by_order = np.repeat(linear[None], len(shared), axis=0)
+    # The shared arc is charged as the cheapest of the orders that it stands for.
+    surplus = np.minimum(0, daily + graph.surplus_cost) * np.maximum(0, largest - shared)
+    by_order[*np.indices(shared.shape), shared] += surplus
     return QuantityPrices(by_order, _shift_shares(graph, 1.0, cost_to_go(graph, by_order)))
 
 
@@ -53,15 +56,20 @@ def priced_bounds(graph: Graph, prices: Floats, largest: int) -> Floats:
 
 
 def tune_quantity_prices(
-    graph: Graph, start: QuantityPrices, quantity: int, temperature: float, stop: Callable[[], bool]
+    graph: Graph,
+    start: QuantityPrices,
+    quantity: int,
+    temperature: float,
+    stop: Callable[[], bool],
+    below: int = 0,
 ) -> QuantityPrices:
-    """Better prices, after a few sweeps forward and back through the days.
+    """Better prices for this Q and so many ``below`` it, after a few sweeps through the days.
 
     A sweep carries a change of price only a few days on. So each starts some way along the last
     move, and further while they keep their direction: Nesterov's momentum, with restarts.
     """
     prices, shares, move, streak = start
-    scratch, quantities = new_scratch(graph), np.full(prices.shape[1], quantity)
+    scratch, days = new_scratch(graph), prices.shape[1]
     for _ in range(SWEEPS):
         if stop():
             break
@@ -70,37 +78,13 @@ def tune_quantity_prices(
         after = cost_to_go(graph, swept, temperature)
         # Leaning further toward the ranges that are cheap just now keeps the shares from swinging.
         leaning = _shift_shares(graph, shares, after)
-        arrays = swept, leaning, np.zeros_like(after), after, scratch
-        for forward in (True, False):
-            sweep(graph, SweepState(*arrays, temperature, 0.0, OVERSHOOT), quantities, forward)
+        arrays = swept, leaning, np.zeros_like(after), after, scratch, np.zeros(days)
+        state = SweepState(*arrays, temperature, OVERSHOOT, below)
+        sweep(graph, state, np.full(days, quantity), 0, days)
         move = (swept - prices).astype(np.float32)
         streak = streak + 1 if ((move - push) * move).sum() >= 0 else 0
         prices, shares = swept, _shift_shares(graph, shares, after, SHARE_DRIFT)
     return QuantityPrices(prices, shares, move, streak)
-
-
-def settle(
-    graph: Graph,
-    start: QuantityPrices,
-    quantities: Units,
-    temperatures: Floats,
-    stop: Callable[[], bool],
-) -> Iterator[Floats]:
-    """Prices for a plan, by belief propagation. Yields them after each temperature's sweep.
-
-    The prices of a bound leave each retailer many equally good paths, few of which fit together.
-    With a trust of 1, an order is priced by how likely the others are to take just the rest of Q.
-    More than that feeds on itself, until all have settled on paths that fit.
-    """
-    prices, after = start.by_order.copy(), cost_to_go(graph, start.by_order, temperatures[0])
-    arrays = prices, start.shares, np.zeros_like(after), after, new_scratch(graph)
-    trusts = np.linspace(FIRST_TRUST, 1 + EXTRA_TRUST / len(temperatures) ** 0.5, len(temperatures))
-    for temperature, trust in zip(temperatures, trusts, strict=True):
-        if stop():
-            return
-        for forward in (True, False):
-            sweep(graph, SweepState(*arrays, temperature, trust, DAMPING), quantities, forward)
-        yield prices
 
 
 def _shift_shares(graph: Graph, shares: Floats | float, to_go: Floats, step: float = 1) -> Floats:

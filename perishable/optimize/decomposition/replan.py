@@ -12,7 +12,8 @@ from perishable.compiled import Floats, Units
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.beam import JointBeam
 from perishable.optimize.decomposition.graph import Graph
-from perishable.optimize.decomposition.quantity_prices import QuantityPrices, settle
+from perishable.optimize.decomposition.quantity_prices import QuantityPrices
+from perishable.optimize.decomposition.settling import settle
 from perishable.optimize.decomposition.window import cut_window, follow
 from perishable.optimize.search import Search
 

@@ -1,4 +1,4 @@
-"""One pass through the days that makes paths and splits agree on what each order costs.
+"""A pass through the days and back that makes paths and splits agree on what each order costs.
 
 An order's regret is how much dearer the best path, or the best split, becomes if it must use that
 order. Each price moves so that the two regrets meet, which is a step of coordinate ascent.
@@ -31,18 +31,19 @@ class SweepState(NamedTuple):
     before: Floats  # [node]
     after: Floats  # [node]
     scratch: Floats
+    trusts: Floats  # [day]: 0 raises the bound, and 1 is belief propagation: see ``settling``
     temperature: float
-    trust: float  # 0 raises the bound, and 1 is belief propagation: see ``settle``
     damping: float  # the share of the way to agreement that a price goes
+    below: int = 0  # so many totals below a day's quantity count as much as it does
 
 
 @kernel
-def sweep(graph: Graph, state: SweepState, quantities: Units, forward: bool) -> None:
-    prices, _, before, after, scratch, temperature = state[:6]
-    retailers, days, orders = prices.shape
+def sweep(graph: Graph, state: SweepState, quantities: Units, first: int, end: int) -> None:
+    prices, _, before, after, scratch, _, temperature = state[:7]
+    retailers, _, orders = prices.shape
     on_paths = np.empty((retailers, orders))
-    for step in range(days):
-        day = step if forward else days - 1 - step
+    for step in range(first - end, end - first):
+        forward, day = step < 0, end + step if step < 0 else end - 1 - step
         for retailer in range(retailers):
             _path_regrets(graph, state, retailer, day, on_paths[retailer])
         _reprice_day(graph, state, day, quantities[day], on_paths)
@@ -59,7 +60,7 @@ def _path_regrets(
     graph: Graph, state: SweepState, retailer: int, day: int, regrets: Floats
 ) -> None:
     """Write the regret of each order on a retailer's paths, over all its ranges of levels."""
-    prices, shares, before, after, scratch, temperature = state[:6]
+    prices, shares, before, after, scratch, _, temperature = state[:7]
     through, onward = np.empty(graph.surplus_from[retailer, day] + 1), scratch[0]
     first, starts = (
         onward_costs(graph, retailer, day, after, onward),
@@ -92,40 +93,45 @@ def _reprice_day(
 ) -> None:
     """Move each retailer's prices in turn."""
     temperature, hopeless = state.temperature, HOPELESS * state.temperature
-    retailers, orders = on_paths.shape
+    (retailers, orders), trust = on_paths.shape, state.trusts[day]
     shared, rates = graph.surplus_from[:, day], graph.surplus_cost[:, day] / temperature
     costs, in_split = np.empty(orders + LANES, np.float32), np.empty(orders)
-    before, after = empty_tables(retailers, quantity), empty_tables(retailers, quantity)
-    for retailer in range(retailers - 1, 0, -1):
+    before, after = empty_tables(retailers, quantity), empty_tables(retailers + 1, quantity)
+    for retailer in range(retailers - 1, -1 if state.below else 0, -1):
         own = costs[: shared[retailer] + 1]
-        _wishes(state, state.prices[retailer, day], on_paths[retailer], own)
-        add_retailer(after[retailer], own, rates[retailer], after[retailer - 1])
+        _wishes(trust, temperature, state.prices[retailer, day], on_paths[retailer], own)
+        add_retailer(after[retailer + 1], own, rates[retailer], after[retailer])
+    # Each total is refunded what its splits cost, so that none of them is preferred.
+    for left in range(state.below + 1 if state.below else 0):
+        before[0, quantity - left] = -after[0, left]
     for retailer in range(retailers):
         count, rate = shared[retailer] + 1, rates[retailer]
         price, regrets = state.prices[retailer, day], on_paths[retailer]
-        costs_of_others(before[retailer], after[retailer], rate, count - 1, costs)
+        costs_of_others(before[retailer], after[retailer + 1], rate, count - 1, costs)
         for order in range(count):
-            trusted = state.trust * min(regrets[order], FAR * temperature)
+            trusted = trust * min(regrets[order], FAR * temperature)
             in_split[order] = costs[order] * temperature + trusted - price[order]
         best = least(in_split[:count])
         if best < np.inf:
             for order in range(count):
                 apart = min(in_split[order] - best, hopeless) - min(regrets[order], hopeless)
-                step = state.damping / (2 - state.trust) * apart
+                step = state.damping / (2 - trust) * apart
                 price[order] += step
-                regrets[order] += step if state.trust else 0.0
+                regrets[order] += step if trust else 0.0
         if retailer < retailers - 1:
-            _wishes(state, price, regrets, costs[:count])
+            _wishes(trust, temperature, price, regrets, costs[:count])
             add_retailer(before[retailer], costs[:count], rate, before[retailer + 1])
 
 
 @lean_kernel
-def _wishes(state: SweepState, price: Floats, regrets: Floats, costs: Singles) -> None:
+def _wishes(
+    trust: float, temperature: float, price: Floats, regrets: Floats, costs: Singles
+) -> None:
     """What each order costs a split. Leaving hopeless ones out is faster, but the others may then
     have no split left, and the prices of a bound would run away.
     """
     for order in range(len(costs)):
-        regret = min(regrets[order], FAR * state.temperature)
-        left_out = state.trust > 0 and regret >= HOPELESS * state.temperature
-        cost = (state.trust * regret - price[order]) / state.temperature
+        regret = min(regrets[order], FAR * temperature)
+        left_out = trust > 0 and regret >= HOPELESS * temperature
+        cost = (trust * regret - price[order]) / temperature
         costs[order] = np.inf if left_out else cost

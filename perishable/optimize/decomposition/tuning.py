@@ -20,11 +20,15 @@ LONGEST_RUN = 15  # days in which a dead end is looked for
 DEAD_END_DAYS = 16  # that one MILP looks at, with few retailers
 DEAD_END_NODES = 100
 TURN_PENALTY = 0.06  # of the gap, for each turn that a Q has had, so that its rivals get some too
+REACH = 0.25  # of the standard deviation of daily demand: so far off Q its first prices also serve
 SPARE_ORDERS = 0.03  # a graph cut off this far above Q serves the next few values of Q too
 
 # Linear prices: the first and last step, as shares of the range of prices, and how many there are.
 COARSE_STEPS = (0.2, 0.02, 50)  # enough to rule out most values of Q
 FINE_STEPS = (0.1, 0.001, 200)
+MOST_RESTARTS = 5
+WORTH_A_RESTART = 0.03
+LONGER = 3
 THREADED_ARCS = 1e5  # a second thread does not pay for fewer
 
 # Prices per quantity.
@@ -37,14 +41,23 @@ USUAL_RETAILERS = 5  # more of them share the gap, and are cooled further
 SHARE_SCALE = 0.04  # of wasting a unit every day: a range dearer by this loses most of its share
 SHARE_DRIFT = 0.4  # how much of that loss lasts beyond one sweep
 LEAST_SHARE = 1e-4  # so that a range of levels can come back
-MOST_SWEEP_STEPS = 6e8  # of all days' knapsacks; past it, linear prices are nearly as good
+MOST_COOLING_STEPS = 1.5e9  # of all days' knapsacks; past it, linear prices are nearly as good
+MOST_SWEEP_STEPS = 6e8  # the same, for a plan
 
 # Belief propagation. Over n sweeps the trust grows from FIRST_TRUST to 1 + EXTRA_TRUST / √n.
 FIRST_TRUST = 0.9
 EXTRA_TRUST = 2.0
-DAMPING = 0.6  # of the way to a new price: going all the way oscillates
+DAMPING = 0.65  # of the way to a new price: going all the way oscillates
 SETTLING_TEMPERATURES = (0.6, 0.2)  # the first and the last, as shares of the gap per day
 SETTLING_BEAMS = (0.55, 0.7, 0.85, 1.0)  # a beam runs after these shares of the sweeps
+# Or day by day, in a stretch on whose last day the trust is FRONT_TRUST.
+SETTLING_DAYS = 30
+FRONT_TRUST = 0.95
+TRUST_GAINED = 0.45  # by the stretch's first day
+DAY_BY_DAY_TEMPERATURES = (0.45, 0.3, 0.55, 0.2, 0.4, 0.7, 0.25, 0.5, 0.15, 0.35)  # in turn
+MOST_SWEEPS_A_TRY = 60
+CROWD = 7  # with more retailers, this way is tried first
+WARMER = 1.4  # after each retreat from a dead end
 MOST_SETTLING_STEPS = 2e10
 SETTLING_BEFORE_JOINT = 40  # more sweeps are wasted where the joint programme will find the plan
 # How much dearer than the best plan a Q's own may be, as shares of the gap.

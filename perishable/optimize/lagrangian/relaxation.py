@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -118,12 +119,15 @@ class LagrangianDual:
         totals = self.search.scenario.demand.sum(axis=0)
         stride = max(1, round(tuning.STRIDE * totals.std() / math.sqrt(len(totals))))
         starts = {suggested, suggested if self.quantity is None else self.quantity}
-        costs = {quantity: self._try(quantity, effort) for quantity in sorted(starts)}
-        # Dead ends do not use up the tries: Q = 0 has none.
-        while not self.search.finished and np.isfinite([*costs.values()]).sum() < effort.quantities:
-            if (quantity := _next_quantity(costs, stride)) is None:
-                break
-            costs[quantity] = self._try(quantity, effort)
+        costs: dict[int, float] = {}
+        beam = partial(beam_search, self.search, self.guide, self._whole_levels, effort=effort)
+        with ThreadPoolExecutor(min(2, self.search.options.threads)) as pool:
+            # Dead ends do not use up the tries: Q = 0 has none.
+            while (left := effort.quantities - np.isfinite([*costs.values()]).sum()) > 0:
+                pair = _next_pair(costs, sorted(starts), stride)[:left]
+                costs |= zip(pair, map(self._offer, pool.map(beam, pair)), strict=True)
+                if not pair or self.search.finished:
+                    break
         self.quantity = min(costs, key=costs.__getitem__)
 
     @property
@@ -172,6 +176,17 @@ class LagrangianDual:
                 break
             chosen = patterns
         return chosen
+
+
+def _next_pair(costs: dict[int, float], starts: list[int], stride: int) -> list[int]:
+    """Two values to try side by side. The second is what would follow if the first did badly."""
+    pair = [] if costs else starts
+    while len(pair) < 2:
+        supposed = costs | dict.fromkeys(pair, math.inf)
+        if (quantity := _next_quantity(supposed, stride)) is None:
+            break
+        pair = [*pair, quantity]
+    return pair
 
 
 def _next_quantity(costs: dict[int, float], stride: int) -> int | None:
