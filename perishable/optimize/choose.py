@@ -1,7 +1,6 @@
 """Which methods to run, decided from sizes alone before anything large is built."""
 
 import math
-from bisect import bisect
 from itertools import islice
 
 from perishable.errors import InputError
@@ -29,8 +28,8 @@ SMALL_MILP = 24  # retailer-days that branch and bound settles in a moment
 PREFERRED_GIGABYTES = 1.5
 PREFERRED_SHELF_LIFE = 14  # past this, lagrangian finds better plans sooner
 # The more a retailer sells a day, the better lagrangian plans compared with the decomposition.
-# One round of it goes first, and one more past each of these means, unless there are few retailers.
-DEMAND_FOR_A_ROUND = (20, 6000)
+# One round of it goes first, and another past this mean, unless there are few retailers.
+DEMAND_FOR_A_ROUND = 20
 MOST_GIGABYTES = 6.0
 MILP_BYTES = 3000  # for each retailer, day and pair of ages, in the solver's copies of the model
 
@@ -77,10 +76,9 @@ def run_method(search: Search, method: str, with_others: bool) -> None:
 
 
 def _decompose_between_rounds(search: Search) -> None:
-    scenario, rounds, first = search.scenario, lagrangian.rounds(search), 1
-    if len(scenario.retailers) > FEW_RETAILERS:
-        first += bisect(DEMAND_FOR_A_ROUND, scenario.demand.mean())
-    list(islice(rounds, first))
+    demand, rounds = search.scenario.demand, lagrangian.rounds(search)
+    busy = len(demand) > FEW_RETAILERS and demand.mean() >= DEMAND_FOR_A_ROUND
+    list(islice(rounds, 2 if busy else 1))
     if not search.finished:
         decomposition.run(search, rounds)
     list(rounds)

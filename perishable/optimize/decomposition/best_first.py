@@ -7,18 +7,12 @@ from concurrent.futures import Executor
 import numpy as np
 
 from perishable.compiled import Floats
-from perishable.optimize.daily_ascent import price_range
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.bounds import QuantityBounds
-from perishable.optimize.decomposition.graph import ANY_ORDER, Graph, Ranges, build_graph
-from perishable.optimize.decomposition.linear_prices import (
-    LinearPrices,
-    price_floor,
-    tune_linear_prices,
-)
+from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph
+from perishable.optimize.decomposition.linear_bounds import LinearBounds
 from perishable.optimize.decomposition.one_quantity import OneQuantity
 from perishable.optimize.decomposition.planner import Findings, Planner
-from perishable.optimize.pooled_prices import pooled_prices
 
 
 class BestFirst:
@@ -39,10 +33,9 @@ class BestFirst:
         self._rival, self._bound_only = rival or iter(()), bound_only
         self.found: defaultdict[int, Findings] = defaultdict(Findings)  # by Q
         self._work: dict[int, Iterator[None]] = {}
-        self._cooling: dict[int, OneQuantity] = {}  # those of them with prices per quantity
         self._turns: Counter[int] = Counter()
         self._unfinished = np.ones(len(bounds.values), dtype=bool)
-        self._daily = np.zeros(self.scenario.periods)  # the last linear prices, to start from
+        self._linear = LinearBounds(bounds, graph, pool)
         self._cut_graph: Graph | None = None
         self._refined: list[int] = []  # each Q that got more than linear prices
         self._exact: set[int] = set()  # those of them for which a joint programme fits
@@ -59,7 +52,6 @@ class BestFirst:
             if bound_only and not in_play[self.bounds.values.argmin()]:
                 return
             self._work = {each: rest for each, rest in self._work.items() if in_play[each]}
-            self._cooling = {each: work for each, work in self._cooling.items() if in_play[each]}
             lowest = self._most_promising(in_play, 0 if bound_only else tuning.TURN_PENALTY)
             best, started = self.bounds.best_quantity, self._turns[lowest] >= tuning.HEAD_START
             due = self._turns[best] < max(self._turns[lowest], tuning.HEAD_START)
@@ -71,8 +63,6 @@ class BestFirst:
                 self._scout_below(lowest)
             elif (tried or self._is_beaten()) and due and in_play[best : best + 1].any():
                 self._take_turn(best)
-            elif not bound_only and (beside := self._beside(best)):
-                self._take_turn(beside)
             else:
                 self._take_turn(lowest)
 
@@ -82,20 +72,9 @@ class BestFirst:
     def _most_promising(self, in_play: np.ndarray, penalty: float) -> int:
         ranks = np.where(in_play, self.bounds.values, np.inf)
         gap = min(self.bounds.to_beat - ranks.min(), ranks.min())
-        turns = np.zeros(len(ranks))
-        # Shared prices leave the neighbours' bounds a little lower, which should draw no work away.
-        for quantity, work in self._cooling.items():
-            turns[work.served] = np.maximum(turns[work.served], self._turns[quantity] + 1)
-        for quantity, own in self._turns.items():
-            if quantity < len(turns) and (own >= tuning.FIRST_BEAMS or not turns[quantity]):
-                turns[quantity] = own
-        lowest = int((ranks + penalty * gap * np.maximum(0, turns - 2)).argmin())
-        if self._turns[lowest] < tuning.FIRST_BEAMS - 1:
-            for each in self._work:
-                ready = self._turns[each] == tuning.FIRST_BEAMS - 1
-                if ready and 0 < 2 * abs(each - lowest) <= self.bounds.reach[each]:
-                    return each
-        return lowest
+        for quantity, turns in self._turns.items():
+            ranks[quantity : quantity + 1] += penalty * gap * max(0, turns - 2)
+        return int(ranks.argmin())
 
     def _halfway(self, best: int, lowest: int) -> int:
         """Below a Q with no known plan, bisect for the last that has one. 0 if that is done."""
@@ -109,21 +88,6 @@ class BestFirst:
         untried = failed and middle < ceiling
         provable = self._turns[middle] < tuning.HEAD_START or middle in self._exact
         return middle if untried or (provable and lowest + 1 == self.bounds.dead_end) else 0
-
-    def _beside(self, best: int) -> int:
-        """A Q next to the best plan's that may do as well, and is two turns behind. Or 0."""
-        in_play, bounds = self._in_play(), self.bounds
-        close = bounds.to_beat + tuning.BEHIND * (bounds.to_beat - bounds.values.min())
-        for each in (best - bounds.stride, best + bounds.stride):
-            turns = max(self._turns[each], tuning.FIRST_BEAMS - 1)
-            hopeful = turns < tuning.FIRST_BEAMS or self.found[each].cost < close
-            if hopeful and turns + 2 <= self._turns[best] and in_play[max(0, each) : each + 1].any():
-                return each
-        return 0
-
-    def _is_beaten(self) -> bool:
-        """Whether the plan that was handed in is cheaper than all that were found here."""
-        return min((self.found[q].cost for q in self._refined), default=0) > self.bounds.to_beat
 
     def _take_turn(self, quantity: int) -> None:
         self._turns[quantity] += 1
@@ -147,11 +111,11 @@ class BestFirst:
 
     def _work_on(self, quantity: int) -> Iterator[None]:
         """Ever dearer work on one Q. After each turn another Q may have the lowest bound."""
-        daily = self._tune_coarsely(quantity)
+        daily = self._linear.tune_coarsely(quantity)
         yield
         work = self._prepare(quantity, daily) if len(self.ranges) <= tuning.FEW_RETAILERS else None
         if not (work and work.joint_is_due(0)):
-            daily = self._tune_finely(quantity, daily)
+            daily = self._linear.tune_finely(quantity, daily)
             yield
             enough = len(self._refined) >= tuning.MOST_QUANTITIES
             wanted = not enough or quantity == self.bounds.best_quantity
@@ -159,7 +123,6 @@ class BestFirst:
         if work:
             self._make_room()
             self._refined.append(quantity)
-            self._cooling[quantity] = work
             if work.joint_steps < np.inf:
                 self._exact.add(quantity)
             for _ in work.rounds(self._bound_only):
@@ -167,19 +130,12 @@ class BestFirst:
                     next(self._rival, None)
                 yield
 
-    def _tune_coarsely(self, quantity: int) -> Floats:
-        rates, floor = self.bounds.money.rates, price_floor(self.graph)
-        pooled = pooled_prices(self.scenario, rates, floor, quantity)
-        # Steps are too short to reach the price of a dear shortage, so that is taken over.
-        start = np.where(pooled > price_range(rates) / 2, pooled, self._daily)
-        tuned = (
-            self._tune(quantity, *each)
-            for each in ((pooled, (1, 1, 1)), (start, tuning.COARSE_STEPS))
-        )
-        return max(tuned, key=lambda each: float(each.bound(quantity))).daily
+    def _is_beaten(self) -> bool:
+        """Whether the plan that was handed in is cheaper than all that were found here."""
+        return min((self.found[q].cost for q in self._refined), default=0) > self.bounds.to_beat
 
     def _is_outplanned(self, work: OneQuantity) -> bool:
-        """Whether the plan that was handed in beats all of this method's, after a fair trial."""
+        """Whether this method stays beaten after a fair trial of the best plan's Q."""
         if not self._is_beaten() or self.search.finished:
             return False
         best = self.bounds.best_quantity
@@ -193,44 +149,13 @@ class BestFirst:
         if len(held) >= tuning.HELD_QUANTITIES:
             self._unfinished[max(held, key=self.bounds.values.__getitem__)] = False
 
-    def _tune_finely(self, quantity: int, daily: Floats) -> Floats:
-        """No order can pass Q. Where shelves overflow, prices then fall far, in longer steps."""
-        first, last, count = tuning.FINE_STEPS
-        for _ in range(tuning.MOST_RESTARTS):
-            lacking = self.bounds.lacking(quantity)
-            daily = self._tune(quantity, daily, (first, last, count), quantity).daily
-            left = self.bounds.lacking(quantity)
-            overflows = (daily < price_floor(self.graph)).any()
-            if not (overflows and lacking - left > tuning.WORTH_A_RESTART * left > 0):
-                break
-            first *= tuning.LONGER
-        for largest in (quantity + 1 + int(self.bounds.reach[quantity]), ANY_ORDER):
-            self._daily = self._tune(quantity, daily, (1, 1, 1), largest).daily
-        return daily
-
-    def _tune(
-        self,
-        quantity: int,
-        daily: Floats,
-        shares: tuple[float, float, int],
-        largest_order: int = ANY_ORDER,
-    ) -> LinearPrices:
-        def enough(bound: float) -> bool:
-            return self.search.must_stop or self.bounds.would_close(quantity, bound)
-
-        steps = price_range(self.bounds.money.rates) * np.geomspace(*shares)
-        tuned = tune_linear_prices(
-            self.graph, quantity, daily, steps, enough, self.pool, largest_order
-        )
-        self.bounds.lift(slice(None), tuned.bound(self.bounds.quantities))
-        return tuned
-
     def _prepare(self, quantity: int, daily: Floats) -> OneQuantity | None:
-        graph = self._graph_up_to(quantity + int(self.bounds.reach[quantity]))
+        span = self.bounds.span_around(quantity)
+        graph = self._graph_up_to(span[-1])
         if graph is None:
             return None
         planner = Planner(self.search, self.ranges, graph, quantity, self.found[quantity])
-        return OneQuantity(self.bounds, planner, daily, self.pool)
+        return OneQuantity(self.bounds, planner, daily, span, self.pool)
 
     def _graph_up_to(self, quantity: int) -> Graph | None:
         """With few retailers most stocks need an order above Q, so their graph is cut off there."""

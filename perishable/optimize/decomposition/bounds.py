@@ -42,8 +42,7 @@ class QuantityBounds:
         self._searched_up_to = 0
         demand = search.scenario.demand
         reach = round(REACH * demand.sum(axis=0).std()) if len(demand) > FEW_RETAILERS else 0
-        self.stride = max(1, reach // 6)
-        self.reach = np.full(len(self.values), reach)  # by Q: how far off it prices should serve
+        self._reach = np.full(len(self.values), reach)  # by Q: of its next span
 
     @property
     def lowest(self) -> float:
@@ -58,10 +57,6 @@ class QuantityBounds:
         return 0 if self.search.best is None else int(self.search.best.plan.warehouse_orders[0])
 
     @property
-    def of_best_quantity(self) -> float:
-        return float(self.values.take(self.best_quantity, mode="clip"))
-
-    @property
     def is_open(self) -> np.ndarray:
         """By Q, whether it may still beat the best plan by more than the gap."""
         return self.values < self._target()
@@ -72,10 +67,10 @@ class QuantityBounds:
 
     def span_around(self, quantity: int) -> range:
         """The open values near Q that its next prices should serve. Later spans are narrower."""
-        near = self.is_open & (abs(self.quantities - quantity) <= self.reach[quantity])
+        near = self.is_open & (abs(self.quantities - quantity) <= self._reach[quantity])
         served = [quantity, *np.flatnonzero(near).tolist()]
         span = range(min(served), max(served) + 1)
-        self.reach[span] = np.minimum(self.reach[span], (len(span) - 1) // 4)
+        self._reach[span] = np.minimum(self._reach[span], (len(span) - 1) // 4)
         return span
 
     def would_close(self, quantity: int, retailers_cost: float) -> bool:

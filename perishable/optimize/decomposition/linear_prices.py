@@ -54,7 +54,10 @@ def tune_linear_prices(
     for step in steps:
         daily = np.maximum(daily + step * ascent.direction, floor)
         first, second = for_each(partial(_shortest_paths, graph, daily, work), halves)
-        tried, orders = LinearPrices(daily, first[0] + second[0], largest_order), first[1] + second[1]
+        tried, orders = (
+            LinearPrices(daily, first[0] + second[0], largest_order),
+            first[1] + second[1],
+        )
         best = max(best, tried, key=lambda each: float(each.bound(quantity)))
         excess = np.where((daily <= floor) & (orders < quantity), 0.0, orders - quantity)
         if not excess.any() or enough(float(best.bound(quantity))):

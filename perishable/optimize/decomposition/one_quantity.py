@@ -26,12 +26,12 @@ class OneQuantity:
     """Holds the prices and the joint programmes of a Q, and lifts its bound with them."""
 
     def __init__(
-        self, bounds: QuantityBounds, planner: Planner, daily: Floats, pool: Executor
+        self, bounds: QuantityBounds, planner: Planner, daily: Floats, span: range, pool: Executor
     ) -> None:
+        """The first round cools the prices for the whole ``span`` of Q, and later ones for Q."""
         self.bounds, self.planner, self.pool = bounds, planner, pool
         self.graph, self.quantity = planner.graph, planner.quantity
-        self.served = bounds.span_around(self.quantity)  # by the first round's prices
-        self.prices = starting_prices(self.graph, daily, self.served[-1])
+        self.prices, self._span = starting_prices(self.graph, daily, span[-1]), span
         self._programmes = [] if planner.free else self._joint_programmes(planner.ranges)
         self._levels_solved: set[Levels] = set()
 
@@ -94,7 +94,7 @@ class OneQuantity:
     def _cool_and_plan(self, gap_a_day: float, effort: CoolingRound) -> None:
         """Side by side, each from the prices of the round before."""
         bound, planner = float(self.bounds.values[self.quantity]), self.planner
-        span = range(self.quantity, self.quantity + 1) if self.prices.streak or np.any(self.prices.last_move) else self.served
+        span, self._span = self._span, range(self.quantity, self.quantity + 1)
         temperatures = [share * gap_a_day for share in effort.temperatures]
         if self._trails_by(tuning.BEHIND) and not planner.free:
             # This turn is for the bound, so plans get no more than the time that it takes.
@@ -143,7 +143,7 @@ class OneQuantity:
         return self.bounds.is_open[self.quantity] and not self._stop()
 
     def _cool(self, temperatures: list[float], span: range) -> tuple[QuantityPrices, Floats]:
-        """Colder prices for this span of Q, and their bounds for each Q up to just above it."""
+        """Colder prices for this span of Q, and their bounds for each Q up to its last."""
         prices = self.prices
         if split_steps(self.graph, self.quantity) > tuning.MOST_COOLING_STEPS:
             return prices, np.empty(0)

@@ -84,9 +84,7 @@ class Planner:
             reward = share * price_range(Money.of(self.scenario).rates)
             self.offer(self._beam(self.graph, prices - reward * units, effort))
 
-    def choose_work(
-        self, effort: CoolingRound, bound: float
-    ) -> tuple[CoolingRound, list[Settler]]:
+    def choose_work(self, effort: CoolingRound, bound: float) -> tuple[CoolingRound, list[Settler]]:
         """The better way to settle prices. The other too, if it can take the time of wide beams."""
         if self.free or not self._sweeps(effort):
             return effort, []
@@ -106,8 +104,7 @@ class Planner:
 
     def _sweeps(self, effort: CoolingRound) -> int:
         steps = split_steps(self.graph, self.quantity)
-        most = 0 if steps > tuning.MOST_SWEEP_STEPS else tuning.MOST_SETTLING_STEPS / steps
-        return int(min(effort.settling, most))
+        return int(min(effort.settling, tuning.MOST_SETTLING_STEPS / steps)) * self.can_settle
 
     def _settle_at_once(
         self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound
@@ -128,7 +125,7 @@ class Planner:
     def _settle_day_by_day(
         self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound
     ) -> list[Units | None]:
-        """More sweeps gain less than more tries, each at another temperature."""
+        """A few tries, each at another temperature: the best one differs from case to case."""
         sweeps, graph = self._sweeps(effort), _with_every_review(self.graph)
         tries = -(-sweeps // tuning.MOST_SWEEPS_A_TRY)
         scale = gap_a_day * np.sqrt(max(1, len(self.ranges) / tuning.USUAL_RETAILERS))

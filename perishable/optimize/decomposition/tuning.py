@@ -20,15 +20,15 @@ LONGEST_RUN = 15  # days in which a dead end is looked for
 DEAD_END_DAYS = 16  # that one MILP looks at, with few retailers
 DEAD_END_NODES = 100
 TURN_PENALTY = 0.06  # of the gap, for each turn that a Q has had, so that its rivals get some too
-REACH = 0.25  # of the standard deviation of daily demand: so far off Q its first prices also serve
+REACH = 0.25  # standard deviations of daily demand: so far off a Q, its first prices serve too
 SPARE_ORDERS = 0.03  # a graph cut off this far above Q serves the next few values of Q too
 
 # Linear prices: the first and last step, as shares of the range of prices, and how many there are.
 COARSE_STEPS = (0.2, 0.02, 50)  # enough to rule out most values of Q
 FINE_STEPS = (0.1, 0.001, 200)
-MOST_RESTARTS = 5
-WORTH_A_RESTART = 0.03
-LONGER = 3
+MOST_RESTARTS = 5  # of the fine steps, where shelves overflow
+LONGER = 3  # times the first step, at each restart
+WORTH_A_RESTART = 0.03  # of what the bound still lacks, if the last steps gained that much
 THREADED_ARCS = 1e5  # a second thread does not pay for fewer
 
 # Prices per quantity.
@@ -55,13 +55,13 @@ SETTLING_DAYS = 30
 FRONT_TRUST = 0.95
 TRUST_GAINED = 0.45  # by the stretch's first day
 DAY_BY_DAY_TEMPERATURES = (0.45, 0.3, 0.55, 0.2, 0.4, 0.7, 0.25, 0.5, 0.15, 0.35)  # in turn
-MOST_SWEEPS_A_TRY = 60
+MOST_SWEEPS_A_TRY = 60  # more tries gain more than longer ones
 CROWD = 7  # with more retailers, this way is tried first
 WARMER = 1.4  # after each retreat from a dead end
 MOST_SETTLING_STEPS = 2e10
 SETTLING_BEFORE_JOINT = 40  # more sweeps are wasted where the joint programme will find the plan
 # How much dearer than the best plan a Q's own may be, as shares of the gap.
-BEHIND = 0.35  # to get more beams; a Q whose bound is below that of the best plan's Q always does
+BEHIND = 0.35  # to get wide beams and long settling
 CLOSE_BEHIND = 0.1  # to be replanned
 
 # The beam. Prices misjudge the total stock most of all. So states are banded by it, and this share

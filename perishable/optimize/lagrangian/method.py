@@ -52,6 +52,7 @@ def estimate_gigabytes(scenario: Scenario) -> float:
     tables = 3 * rows * patterns + patterns * (8 * cells + 11 * scenario.periods * ages)
     plans = cells * (12 + 8 * scenario.shipping_ages + 3 * life)
     beam = min(tuning.MOST_VALUES, max(e.width for e in ROUNDS["flexible"]) * (cells + 300 * life))
+    beam *= 2 if scenario.ordering == "level" else 1  # two values of Q at a time
     return float(8 * (tables + plans + beam) / 1e9)
 
 

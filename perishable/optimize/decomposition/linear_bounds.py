@@ -1,0 +1,72 @@
+"""The first two turns of a Q: linear prices, each set of which bounds other values of Q too."""
+
+from concurrent.futures import Executor
+
+import numpy as np
+
+from perishable.compiled import Floats
+from perishable.optimize.daily_ascent import price_range
+from perishable.optimize.decomposition import tuning
+from perishable.optimize.decomposition.bounds import QuantityBounds
+from perishable.optimize.decomposition.graph import ANY_ORDER, Graph
+from perishable.optimize.decomposition.linear_prices import (
+    LinearPrices,
+    price_floor,
+    tune_linear_prices,
+)
+from perishable.optimize.pooled_prices import pooled_prices
+
+ONE_PASS = (1, 1, 1)  # steps that leave the prices as they are
+
+
+class LinearBounds:
+    def __init__(self, bounds: QuantityBounds, graph: Graph, pool: Executor) -> None:
+        self.bounds, self.graph, self.pool = bounds, graph, pool
+        self._floor, self._range = price_floor(graph), price_range(bounds.money.rates)
+        self._daily = np.zeros(len(self._floor))  # the last fine prices, to start from
+
+    def tune_coarsely(self, quantity: int) -> Floats:
+        """Prices that allow any order, and so bound every Q."""
+        scenario, rates = self.bounds.search.scenario, self.bounds.money.rates
+        pooled = pooled_prices(scenario, rates, self._floor, quantity)
+        # Steps are too short to reach the price of a dear shortage, so that is taken over.
+        start = np.where(pooled > self._range / 2, pooled, self._daily)
+        tuned = (
+            self._tune(quantity, *each)
+            for each in ((pooled, ONE_PASS), (start, tuning.COARSE_STEPS))
+        )
+        return max(tuned, key=lambda each: float(each.bound(quantity))).daily
+
+    def tune_finely(self, quantity: int, daily: Floats) -> Floats:
+        """Prices that allow no order above Q. Where shelves overflow, they have far to fall."""
+        bounds, (first, last, count) = self.bounds, tuning.FINE_STEPS
+        for restart in range(tuning.MOST_RESTARTS):
+            lacking, steps = bounds.lacking(quantity), (first * tuning.LONGER**restart, last, count)
+            daily = self._tune(quantity, daily, steps, quantity).daily
+            left, overflows = bounds.lacking(quantity), (daily < self._floor).any()
+            if not (overflows and lacking - left > tuning.WORTH_A_RESTART * left > 0):
+                break
+        self._daily = self._tune(quantity, daily, ONE_PASS).daily
+        for larger in (np.flatnonzero(bounds.is_open[quantity + 1 :]) + quantity + 1).tolist():
+            before = bounds.values[larger]
+            self._tune(larger, daily, ONE_PASS, larger)
+            if bounds.values[larger] == before or bounds.search.must_stop:
+                break
+        return daily
+
+    def _tune(
+        self,
+        quantity: int,
+        daily: Floats,
+        shares: tuple[float, float, int],
+        largest_order: int = ANY_ORDER,
+    ) -> LinearPrices:
+        def enough(bound: float) -> bool:
+            return self.bounds.search.must_stop or self.bounds.would_close(quantity, bound)
+
+        steps = self._range * np.geomspace(*shares)
+        tuned = tune_linear_prices(
+            self.graph, quantity, daily, steps, enough, self.pool, largest_order
+        )
+        self.bounds.lift(slice(None), tuned.bound(self.bounds.quantities))
+        return tuned
