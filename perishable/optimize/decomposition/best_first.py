@@ -31,6 +31,7 @@ class BestFirst:
         self.bounds, self.ranges, self.graph, self.pool = bounds, ranges, graph, pool
         self.search, self.scenario = bounds.search, bounds.search.scenario
         self._rival, self._bound_only = rival or iter(()), bound_only
+        self._handed_in = self.search.cost
         self.found: defaultdict[int, Findings] = defaultdict(Findings)  # by Q
         self._work: dict[int, Iterator[None]] = {}
         self._turns: Counter[int] = Counter()
@@ -126,18 +127,26 @@ class BestFirst:
             if work.joint_steps < np.inf:
                 self._exact.add(quantity)
             for _ in work.rounds(self._bound_only):
-                if self._is_outplanned(work):
+                if self._rival_is_due(work):
                     next(self._rival, None)
+                    self._handed_in = self.search.cost
                 yield
 
     def _is_beaten(self) -> bool:
-        """Whether the plan that was handed in is cheaper than all that were found here."""
-        return min((self.found[q].cost for q in self._refined), default=0) > self.bounds.to_beat
+        """Whether no Q refined so far has a cheaper plan than the one that was handed in.
 
-    def _is_outplanned(self, work: OneQuantity) -> bool:
-        """Whether this method stays beaten after a fair trial of the best plan's Q."""
-        if not self._is_beaten() or self.search.finished:
+        A larger Q than that plan's may have none at all, so a dead end there tells nothing.
+        """
+        best = self.bounds.best_quantity
+        telling = any(q <= best or self.found[q].cost < np.inf for q in self._refined)
+        return telling and self.search.cost >= self._handed_in
+
+    def _rival_is_due(self, work: OneQuantity) -> bool:
+        """With few retailers, once the gap is wide. Else after a fair trial of the best plan's Q."""
+        if self.search.finished or not self._is_beaten():
             return False
+        if len(self.ranges) <= tuning.FEW_RETAILERS:
+            return self.search.gap > tuning.USUAL_GAP
         best = self.bounds.best_quantity
         tried = self._turns[best] >= tuning.HEAD_START or not self._in_play()[best : best + 1].any()
         return tried or not work.planner.can_settle

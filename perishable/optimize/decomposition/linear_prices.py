@@ -48,7 +48,7 @@ def tune_linear_prices(
     floor = price_floor(graph) if largest_order == ANY_ORDER else -np.inf
     best, ascent = LinearPrices(daily, -np.inf), DailyAscent(len(daily))
     by_node = np.zeros(len(graph.stock)), np.empty(len(graph.stock), np.int32)
-    work = _Work(largest_order, *by_node, np.empty(len(graph.head), np.int32))
+    work = _Work(largest_order, *by_node, *np.empty((2, len(graph.head)), np.int32))
     halves = np.array_split(np.arange(len(graph.first_node)), 2)
     for_each = pool.map if pool and len(graph.head) > THREADED_ARCS else map
     for step in steps:
@@ -70,7 +70,8 @@ class _Work(NamedTuple):
     largest_order: int
     to_go: Floats  # [node]
     best_order: Nodes  # [node]
-    best_arc: Nodes  # [arc]: of those after it in its run, up to the position of the largest order
+    best_after: Nodes  # [arc]: the best of those after it in its block, or CLOSED
+    best_so_far: Nodes  # [arc]: the best in its block up to it, but not in a run's first block
 
 
 @kernel
@@ -96,38 +97,57 @@ def _shortest_paths(
 
 @lean_kernel
 def _step_back(graph: Graph, retailer: int, day: int, price: float, work: _Work) -> None:
-    """With one price a unit, a node's best order is simply the best of the arcs after its first."""
-    largest, to_go, best_order, best_arc = work
-    shared, best, least = graph.surplus_from[retailer, day], CLOSED, np.inf
-    for arc in range(
-        graph.first_of_day[retailer, day + 1] - 1, graph.first_of_day[retailer, day] - 1, -1
-    ):
-        best_arc[arc] = best
-        cost = graph.cost[arc] + price * graph.position[arc] + to_go[graph.head[arc]]
-        if graph.position[arc] == 0:
-            best, least = CLOSED, np.inf
-        elif cost <= least and graph.position[arc] <= largest:
-            best, least = arc, cost
+    """With one price a unit, a node's best order is the best of the arcs just after its first.
+
+    Runs are cut into blocks of the largest order, so those arcs end one block and begin the next.
+    """
+    largest, to_go, best_order, best_after, best_so_far = work
+    _rank_arcs(graph, retailer, day, price, work)
+    shared = graph.surplus_from[retailer, day]
     surplus = (price + graph.surplus_cost[retailer, day]) * max(0, largest - shared)
     for node in range(graph.first_node[retailer, day], graph.first_node[retailer, day + 1]):
         least, best = graph.idle_cost[node] + to_go[graph.idle_head[node]], 0
         first = graph.first_arc[node]
         if first != CLOSED:
-            # With its credit, a node reaches a few arcs past that position.
-            past = max(1, largest + 1 - graph.position[first])
-            for each in range(past - 1, max(past, min(largest, shared) + 1)):
-                order = each if each >= past else best_arc[first] - first
-                cost = _ordering(graph, node, order, price, to_go) if order > 0 else np.inf
+            last, offset = first + min(largest, shared), graph.offset[node]
+            offset -= price * graph.position[first]
+            next_block = best_so_far[last] if graph.position[last] > largest else CLOSED
+            for arc in (np.int64(best_after[first]), np.int64(next_block)):
+                cost = offset + _through(graph, arc, price, to_go) if arc > first else np.inf
                 if cost < least:
-                    least, best = cost, order
-            if surplus < 0:
-                cost = _ordering(graph, node, shared, price, to_go) + surplus
-                if cost < least:
-                    least, best = cost, largest
+                    least, best = cost, arc - first
+            if surplus < 0 and offset + _through(graph, last, price, to_go) + surplus < least:
+                least, best = offset + _through(graph, last, price, to_go) + surplus, largest
         to_go[node], best_order[node] = least, best
 
 
 @inner_kernel
-def _ordering(graph: Graph, node: int, order: int, price: float, to_go: Floats) -> float:
-    arc = graph.first_arc[node] + order
-    return graph.offset[node] + graph.cost[arc] + price * order + to_go[graph.head[arc]]
+def _rank_arcs(graph: Graph, retailer: int, day: int, price: float, work: _Work) -> None:
+    """Fill in ``best_after`` and ``best_so_far`` for a day's arcs."""
+    largest, to_go, _, best_after, best_so_far = work
+    first, end = graph.first_of_day[retailer, day], graph.first_of_day[retailer, day + 1]
+    best, least, furthest = CLOSED, np.inf, largest
+    if largest < ANY_ORDER:
+        for node in range(graph.first_node[retailer, day], graph.first_node[retailer, day + 1]):
+            if graph.first_arc[node] != CLOSED:
+                last = graph.first_arc[node] + min(largest, graph.surplus_from[retailer, day])
+                furthest = max(furthest, graph.position[last])
+    for arc in range(end - 1, first - 1, -1):
+        best_after[arc], position = best, graph.position[arc]
+        if position == 0 or (largest <= position <= furthest and position % largest == 0):
+            best, least = CLOSED, np.inf
+        if 0 < position <= furthest:
+            cost = _through(graph, arc, price, to_go)
+            if cost <= least:
+                best, least = arc, cost
+    for arc in range(first, end if furthest > largest else first):
+        if largest < graph.position[arc] <= furthest:
+            cost = _through(graph, arc, price, to_go)
+            if cost < least or (graph.position[arc] - 1) % largest == 0:
+                best, least = arc, cost
+            best_so_far[arc] = best
+
+
+@inner_kernel
+def _through(graph: Graph, arc: int, price: float, to_go: Floats) -> float:
+    return graph.cost[arc] + price * graph.position[arc] + to_go[graph.head[arc]]
