@@ -295,23 +295,6 @@ def test_the_milp_rules_out_more_values_of_q_and_none_with_a_plan():
     assert further >= 5
 
 
-def test_settled_prices_give_a_better_plan_to_many_retailers_with_dear_orders():
-    scenario = base_case(periods=40, demand={"retailers": 20}, retailers={"order_cost": 190})
-    search, ranges = (
-        Search(scenario, SolveOptions(0, None, "auto", "strong", 1)),
-        level_ranges(scenario),
-    )
-    graph = build_graph(scenario, ranges)
-    daily = tune_linear_prices(graph, 200, np.zeros(40), np.geomspace(10, 0.1, 200), never).daily
-    planner, prices = Planner(search, ranges, graph, 200, Findings()), starting_prices(graph, daily)
-    planner.plan(prices, 25.0, tuning.ROUNDS[1]._replace(width=40))  # as wide as the settled beams
-    plain = planner.found.cost
-    assert (
-        min(map(planner.offer, planner.settled_orders(prices, 25.0, tuning.ROUNDS[1])))
-        < 0.99 * plain
-    )
-
-
 @pytest.mark.parametrize("seed", range(12))
 def test_the_size_estimate_covers_the_graph(seed):
     """Too low and memory runs out; too high and a graph that fits is refused."""

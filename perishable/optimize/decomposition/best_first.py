@@ -124,6 +124,10 @@ class BestFirst:
         if work:
             self._make_room()
             self._refined.append(quantity)
+            if len(work.span) > 2 and self._refined[1:] and quantity != self.bounds.best_quantity:
+                work.cool_span()  # its bound may be low only because its prices are linear
+                self._turns[quantity] -= 1
+                yield
             if work.joint_steps < np.inf:
                 self._exact.add(quantity)
             for _ in work.rounds(self._bound_only):
@@ -142,7 +146,7 @@ class BestFirst:
         return telling and self.search.cost >= self._handed_in
 
     def _rival_is_due(self, work: OneQuantity) -> bool:
-        """With few retailers, once the gap is wide. Else after a fair trial of the best plan's Q."""
+        """With few retailers, if the gap is wide. Else after a fair trial of the best plan's Q."""
         if self.search.finished or not self._is_beaten():
             return False
         if len(self.ranges) <= tuning.FEW_RETAILERS:

@@ -111,8 +111,8 @@ def _step_back(graph: Graph, retailer: int, day: int, price: float, work: _Work)
         if first != CLOSED:
             last, offset = first + min(largest, shared), graph.offset[node]
             offset -= price * graph.position[first]
-            next_block = best_so_far[last] if graph.position[last] > largest else CLOSED
-            for arc in (np.int64(best_after[first]), np.int64(next_block)):
+            next_block = best_so_far[last] if graph.position[last] > largest else best_after[first]
+            for arc in (best_after[first], next_block):
                 cost = offset + _through(graph, arc, price, to_go) if arc > first else np.inf
                 if cost < least:
                     least, best = cost, arc - first

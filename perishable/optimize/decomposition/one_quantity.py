@@ -28,10 +28,10 @@ class OneQuantity:
     def __init__(
         self, bounds: QuantityBounds, planner: Planner, daily: Floats, span: range, pool: Executor
     ) -> None:
-        """The first round cools the prices for the whole ``span`` of Q, and later ones for Q."""
+        """The prices are first cooled for the whole ``span`` of Q, and then for Q alone."""
         self.bounds, self.planner, self.pool = bounds, planner, pool
         self.graph, self.quantity = planner.graph, planner.quantity
-        self.prices, self._span = starting_prices(self.graph, daily, span[-1]), span
+        self.prices, self.span = starting_prices(self.graph, daily, span[-1]), span
         self._programmes = [] if planner.free else self._joint_programmes(planner.ranges)
         self._levels_solved: set[Levels] = set()
 
@@ -46,12 +46,14 @@ class OneQuantity:
         due = max(steps, tuning.CHEAP_JOINT_STEPS)
         return self.joint_steps <= (tuning.IMPATIENCE * due if wide or stuck else due)
 
+    def cool_span(self) -> None:
+        """Lift the bounds of the span, and spend nothing on plans."""
+        shares = tuning.ROUNDS[0].temperatures
+        self._take(*self._cool([share * self._gap_a_day() for share in shares]))
+
     def rounds(self, bound_only: bool) -> Iterator[None]:
         """Cool the prices and widen the beam, until the joint programme is worth its steps."""
-        retailers, days = self.graph.surplus_from.shape
-        bound = self.bounds.values[self.quantity]
-        gap = min(self.bounds.to_beat - bound, tuning.USUAL_GAP * bound) or 1.0
-        gap_a_day = gap / days * min(1, tuning.USUAL_RETAILERS / retailers)
+        retailers, gap_a_day = len(self.planner.ranges), self._gap_a_day()
         # On a thin graph the joint programme gets through days on which real stocks are stuck.
         if self.graph.thin and retailers <= tuning.FEW_RETAILERS:
             self.bounds.look_for_dead_ends(self.quantity)
@@ -64,7 +66,7 @@ class OneQuantity:
                 if bound_only and not self._programmes:  # no prices beat the exact one
                     return
                 yield
-            lacking = self.bounds.lacking(self.quantity)
+            lacking, alone = self.bounds.lacking(self.quantity), len(self.span) == 1
             if self.planner.free and effort.joint_steps == tuning.MOST_JOINT_STEPS:
                 self._polish()
                 yield
@@ -75,8 +77,15 @@ class OneQuantity:
                 self.planner.replan(self.prices, gap_a_day, effort.replanning, self.pool)
             left = self.bounds.lacking(self.quantity)
             leads = self.bounds.best_quantity == self.quantity
-            stalled = leads and lacking - left < tuning.STALLED * left
+            stalled = leads and alone and lacking - left < tuning.STALLED * left
             yield
+
+    def _gap_a_day(self) -> float:
+        """The scale of all temperatures."""
+        retailers, days = self.graph.surplus_from.shape
+        bound = self.bounds.values[self.quantity]
+        gap = min(self.bounds.to_beat - bound, tuning.USUAL_GAP * bound) or 1.0
+        return gap / days * min(1, tuning.USUAL_RETAILERS / retailers)
 
     def _worth_replanning(self, steps: float) -> bool:
         if self.planner.free or not 0 < steps < tuning.REPLANNING_BEFORE_JOINT * self.joint_steps:
@@ -94,7 +103,6 @@ class OneQuantity:
     def _cool_and_plan(self, gap_a_day: float, effort: CoolingRound) -> None:
         """Side by side, each from the prices of the round before."""
         bound, planner = float(self.bounds.values[self.quantity]), self.planner
-        span, self._span = self._span, range(self.quantity, self.quantity + 1)
         temperatures = [share * gap_a_day for share in effort.temperatures]
         if self._trails_by(tuning.BEHIND) and not planner.free:
             # This turn is for the bound, so plans get no more than the time that it takes.
@@ -103,11 +111,14 @@ class OneQuantity:
         effort, settlers = planner.choose_work(effort, bound)
         given = self.prices, gap_a_day, effort
         settled = {each: self.pool.submit(each, *given) for each in settlers}
-        cooled = self.pool.submit(self._cool, temperatures, span)
+        cooled = self.pool.submit(self._cool, temperatures)
         self.pool.submit(planner.plan, *given).result()
         for settler, found in settled.items():
             planner.offer_settled(settler, found.result())
-        self.prices, bounds = cooled.result()
+        self._take(*cooled.result())
+
+    def _take(self, prices: QuantityPrices, bounds: Floats) -> None:
+        self.prices, self.span = prices, range(self.quantity, self.quantity + 1)
         self.bounds.lift(slice(len(bounds)), bounds)
 
     def close_gap(self) -> None:
@@ -142,9 +153,9 @@ class OneQuantity:
     def _worth_more(self) -> bool:
         return self.bounds.is_open[self.quantity] and not self._stop()
 
-    def _cool(self, temperatures: list[float], span: range) -> tuple[QuantityPrices, Floats]:
-        """Colder prices for this span of Q, and their bounds for each Q up to its last."""
-        prices = self.prices
+    def _cool(self, temperatures: list[float]) -> tuple[QuantityPrices, Floats]:
+        """Colder prices for the span, and their bounds for each Q up to its last."""
+        prices, span = self.prices, self.span
         if split_steps(self.graph, self.quantity) > tuning.MOST_COOLING_STEPS:
             return prices, np.empty(0)
         for temperature in temperatures:

@@ -54,7 +54,7 @@ class Planner:
         self._random = random.Random(quantity)
         self._doubts = True  # until a beam that doubts the prices does worse than one that does not
         self._beam_cost, self._temperatures = np.inf, cycle(tuning.DAY_BY_DAY_TEMPERATURES)
-        ways = [self._settle_day_by_day, self._settle_at_once]
+        ways: list[Settler] = [self._settle_day_by_day, self._settle_at_once]
         lumpy = len(ranges) > tuning.CROWD and any(at.order_cost for at in self.scenario.retailers)
         # The cost of each way's last plan. One that is untried comes first.
         self._settlers = dict.fromkeys(ways[:: 1 if lumpy else -1], 0.0)

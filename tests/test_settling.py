@@ -1,0 +1,66 @@
+"""Plans from belief propagation: on all days at once, and day by day."""
+
+import numpy as np
+import pytest
+from test_replan import linear_prices, real_cost, slow_scenario
+
+from perishable import base_case
+from perishable.optimize.decomposition import tuning
+from perishable.optimize.decomposition.graph import build_graph, level_ranges
+from perishable.optimize.decomposition.planner import Findings, Planner
+from perishable.optimize.decomposition.settling import settle_day_by_day
+from perishable.optimize.search import Search, SolveOptions
+
+
+def new_planner(scenario, quantity, most_arcs=np.inf):
+    search = Search(scenario, SolveOptions(0, None, "auto", "strong", 1))
+    ranges = level_ranges(scenario)
+    graph = build_graph(scenario, ranges, most_arcs=most_arcs)
+    return Planner(search, ranges, graph, quantity, Findings()), linear_prices(graph, quantity)
+
+
+def day_by_day(planner, prices):
+    return settle_day_by_day(planner.search, planner.graph, prices, planner.quantity, 5.0, 15)
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_days_that_are_fixed_in_turn_keep_q_and_the_rules_on_any_graph(seed):
+    scenario = slow_scenario(seed, days=(1, 2, 9, 30, 31, 70)[seed % 6])
+    orders = day_by_day(*new_planner(scenario, 11, most_arcs=0 if seed > 8 else np.inf))
+    assert (orders.sum(axis=0) == 11).all()
+    assert real_cost(scenario, orders) < np.inf
+
+
+def test_a_q_with_no_plan_ends_after_its_retreats():
+    scenario = base_case(periods=20, shelf_life=9, demand={"mean": 2, "retailers": 2})
+    assert day_by_day(*new_planner(scenario, 30)) is None
+
+
+def test_retreats_get_past_dead_ends(monkeypatch):
+    few = {"shelf_life": 9, "demand": {"mean": 8, "retailers": 4}, "retailers": {"order_cost": 150}}
+    cases = [new_planner(base_case(seed, periods=50, **few), 33) for seed in range(12)]
+
+    def plans_found():
+        return sum(day_by_day(*case) is not None for case in cases)
+
+    with_retreats = plans_found()
+    monkeypatch.setattr(tuning, "MOST_RETREATS", 0)
+    assert with_retreats > plans_found()
+
+
+def test_both_ways_beat_a_plain_beam_for_many_retailers_with_dear_orders():
+    """And so they take the time of wide beams."""
+    dear, shares = {"demand": {"retailers": 20}, "retailers": {"order_cost": 190}}, np.ones((3, 2))
+    for seed in range(3):
+        planner, prices = new_planner(base_case(seed, periods=40, **dear), 200)
+        planner.plan(prices, 25.0, tuning.ROUNDS[1]._replace(width=40))  # as the settled beams
+        plain, tried = planner.found.cost, set()
+        for way in range(2):
+            effort, (settler,) = planner.choose_work(tuning.ROUNDS[1], bound=0)
+            found = settler(prices, 25.0, effort)
+            planner.offer_settled(settler, found)
+            shares[seed, way] = min(map(planner.offer, found)) / plain
+            tried.add(settler)
+        effort, settlers = planner.choose_work(tuning.ROUNDS[3], bound=0.99 * planner.found.cost)
+        assert len(tried) == len(settlers) == 2 and effort.width < tuning.ROUNDS[3].width
+    assert (shares < 1).all() and (shares.mean(axis=0) < 0.99).all()
