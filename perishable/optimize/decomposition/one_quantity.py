@@ -90,7 +90,7 @@ class OneQuantity:
     def _worth_replanning(self, steps: float) -> bool:
         if self.planner.free or not 0 < steps < tuning.REPLANNING_BEFORE_JOINT * self.joint_steps:
             return False
-        if split_steps(self.graph, self.quantity) > tuning.MOST_SWEEP_STEPS:
+        if not self.planner.can_settle:
             return False
         leads = self.bounds.best_quantity == self.quantity
         return self._worth_more() and (leads or not self._trails_by(tuning.CLOSE_BEHIND))
