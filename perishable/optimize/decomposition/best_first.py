@@ -147,7 +147,7 @@ class BestFirst:
 
     def _rival_is_due(self, work: OneQuantity) -> bool:
         """With few retailers, if the gap is wide. Else after a fair trial of the best plan's Q."""
-        if self.search.finished or not self._is_beaten():
+        if self.search.finished or self.search.gap <= tuning.RIVAL_GAP or not self._is_beaten():
             return False
         if len(self.ranges) <= tuning.FEW_RETAILERS:
             return self.search.gap > tuning.USUAL_GAP

@@ -20,6 +20,7 @@ LONGEST_RUN = 15  # days in which a dead end is looked for
 DEAD_END_DAYS = 16  # that one MILP looks at, with few retailers
 DEAD_END_NODES = 100
 TURN_PENALTY = 0.06  # of the gap, for each turn that a Q has had, so that its rivals get some too
+RIVAL_GAP = 0.01  # within it, another method's plans leave too little to gain
 REACH = 0.25  # standard deviations of daily demand: so far off a Q, its first prices serve too
 SPARE_ORDERS = 0.03  # a graph cut off this far above Q serves the next few values of Q too
 
