@@ -64,3 +64,12 @@ def test_both_ways_beat_a_plain_beam_for_many_retailers_with_dear_orders():
         effort, settlers = planner.choose_work(tuning.ROUNDS[3], bound=0.99 * planner.found.cost)
         assert len(tried) == len(settlers) == 2 and effort.width < tuning.ROUNDS[3].width
     assert (shares < 1).all() and (shares.mean(axis=0) < 0.99).all()
+
+
+def test_settling_at_once_saves_a_percent_for_many_retailers_with_dear_orders():
+    scenario = base_case(periods=40, demand={"retailers": 20}, retailers={"order_cost": 190})
+    planner, prices = new_planner(scenario, 200)
+    planner.plan(prices, 25.0, tuning.ROUNDS[1]._replace(width=40))  # as wide as the settled beams
+    plain = planner.found.cost
+    settled = planner._settle_at_once(prices, 25.0, tuning.ROUNDS[1])
+    assert min(map(planner.offer, settled)) < 0.99 * plain
