@@ -4,7 +4,7 @@ A day starts in a state. If the retailer orders, it moves along arcs, each of wh
 units or buys ballast. The state that it stops in decides the evening's cost and tomorrow's state.
 
 The first states are the day's points. Each lift then has two: one in which the ballast up to that
-morning has been bought, and one in which ballast left over from such a purchase is used for free.
+morning has been bought, and one in which ballast left over from such a purchase is rented.
 """
 
 from typing import NamedTuple
@@ -26,6 +26,8 @@ STATE = np.dtype(
         ("enters", int),  # where an order starts, if one is allowed
         ("ballast", float),  # the units that skipping rents, or that coming here buys
         ("last_day", int),  # of those units
+        ("until", int),  # the morning up to which they are bought, or NONE if they are rented
+        ("rate", float),  # the least cost of a unit of ballast that could be on this shelf
     ]
 )
 ARC = np.dtype(
@@ -99,14 +101,15 @@ def _add_points(shelves: ShelfGrid, i: int, day: int, graph: DayGraph) -> None:
         state.evening = holding * left if left > 0 else -lost_sale * left
         state.tomorrow = shelves.top[i, day + 1] + max(point - empty, 0)
         state.enters = point - first if stock <= shelves.order_up_to[i, day] else NONE
-        state.skip, state.ballast, state.last_day = 0.0, 0.0, day
-        short = shelves.skip_from[i, day] - stock
+        state.skip, state.ballast, state.last_day, state.rate = 0.0, 0.0, day, 0.0
+        state.until, short = NONE, shelves.skip_from[i, day] - stock
         if short > 0:
             rate, last_day = _cheapest_ballast(shelves, i, day, day, point, graph.rates)
+            state.rate, state.last_day = rate, last_day
             padding = holding if shelves.review == PADDED else np.inf
             state.skip = short * padding
             if shelves.rents and rate < padding:
-                state.skip, state.last_day = short * rate, last_day
+                state.skip = short * rate
                 state.ballast = short / shelves.useful[i, last_day]
 
 
@@ -121,18 +124,23 @@ def _add_bought(shelves: ShelfGrid, i: int, day: int, graph: DayGraph) -> int:
                 state, plain = graph.states[at + mode], graph.states[min(point, last) - first]
                 state.evening, state.tomorrow = plain.evening, plain.tomorrow
                 state.skip, state.enters, state.ballast = plain.skip, plain.enters, 0.0
+                state.until, state.last_day = NONE, plain.last_day
                 if until >= day + mode:
                     state.tomorrow = shelves.top[i, day + 1] + mode
                     state.tomorrow += lift_state(shelves, i, day + 1, until, point)
                 if until >= day:
                     state.skip = 0.0
                     state.enters = at + mode if mode == LEFT_OVER and plain.enters >= 0 else NONE
-            state = graph.states[at + BOUGHT]
+            state, left_over = graph.states[at + BOUGHT], graph.states[at + LEFT_OVER]
             if point > last:  # no order so far can have reached it
-                state.enters = graph.states[at + LEFT_OVER].enters = NONE
+                state.enters = left_over.enters = NONE
                 continue
+            short = shelves.skip_from[i, day] - shelves.points[point] + shelves.points[first]
+            if until >= day and short > 0 and plain.rate < np.inf:
+                left_over.ballast, left_over.skip = short, short * plain.rate * shelves.rent[i, day]
             if until > day:
                 rate, state.last_day = _cheapest_ballast(shelves, i, day, until, point, graph.rates)
+                state.until = until
                 stock = shelves.points[point] - shelves.cumulative[i, until]
                 state.ballast = shelves.skip_from[i, until] - stock
                 arcs = _add_arc(graph, arcs, (point - first, at), rate * state.ballast, 0, NONE)
@@ -178,9 +186,23 @@ def _cheapest_ballast(
     """The rate and last day of ballast that lasts until a morning and stays unsold at a point."""
     rate, chosen = np.inf, morning
     for last_day in range(morning, _selling_day(shelves, i, day, point)):
-        if rates[last_day - day] < rate:
-            rate, chosen = rates[last_day - day], last_day
+        net = rates[last_day - day]
+        if morning > day and net < np.inf:
+            net *= 1 - refunded(shelves, i, day, morning, last_day)
+        if net < rate:
+            rate, chosen = net, last_day
     return rate, chosen
+
+
+@inner_kernel
+def refunded(shelves: ShelfGrid, i: int, day: int, until: int, last_day: int) -> float:
+    """The rents of the mornings on which a unit bought for ``day`` to ``until`` is spare."""
+    share = 0.0
+    for morning in range(max(0, last_day - shelves.life + 2), day):
+        share += shelves.rent[i, morning]
+    for morning in range(until + 2, last_day + 1):
+        share += shelves.rent[i, morning]
+    return share
 
 
 @inner_kernel

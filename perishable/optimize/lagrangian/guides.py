@@ -34,7 +34,7 @@ def settled_guide(
     search: Search, shelves: ShelfGrid, prices: FlexiblePrices, steps: float
 ) -> Guide:
     """Climb with the days settled. The prices of open days fit a mix of them, and no single one."""
-    shelves = shelves._replace(reuses=False)
+    shelves = shelves._replace(reuses=False, rent=0 * shelves.rent)
     affordable = tuning.SETTLED_SHARE * steps / steps_per_pass(shelves, 1)
     best, passes = -np.inf, int(max(1, min(tuning.SETTLED_PASSES, affordable)))
     for step in np.geomspace(*tuning.SETTLED_STEPS, passes):

@@ -31,6 +31,7 @@ class Paths(NamedTuple):
     orders: Units  # [retailer, day]: Y
     shipped: Floats  # [retailer, day, age at shipping − 1]: units that will be sold
     ballast: Floats  # [retailer, last day]: units that will not
+    overused: Floats  # [retailer, day]: the left-over ballast that is used, less what is there
 
 
 class Labels(NamedTuple):
@@ -67,7 +68,7 @@ def cheapest_paths(search: Search, shelves: ShelfGrid, tariff: Tariff) -> Paths:
         np.zeros((count, days), dtype=np.int64),
         np.zeros((count, days), dtype=np.int64),
         np.zeros((count, days, ages)),
-        np.zeros(shelves.useful.shape),
+        *np.zeros((2, *shelves.useful.shape)),
     )
     steps = steps_per_pass(shelves, patterns)
     length = max(1, days * tuning.STEPS_PER_SLICE // steps)
@@ -160,17 +161,30 @@ def _follow_days(
             sizes = day_graph.lay_out_day(shelves, tariff.unsold, i, day, graph)
             _label(tariff, paths.values, graph, sizes, day, pattern, labels)
             at = paths.rows[i] - shelves.top[i, day]
-            state, plain = graph.states[at], shelves.first[i, day + shelves.life]
-            plain -= shelves.first[i, day]
+            state = graph.states[at]
             order_cost = shelves.costs[i, ORDER] - tariff.rebate[day, pattern]
             ordered = labels.best[state.enters] + order_cost
             orders = state.enters != NONE and ordered <= labels.stop[at] + state.skip
             if orders:
                 paths.orders[i, day] = 1
                 at = _deliver(tariff.unit[day, pattern], work, state.enters, paths.shipped[i, day])
-            if orders == (at > plain):  # it bought ballast, or it skipped and rented any
-                paths.ballast[i, graph.states[at].last_day] += graph.states[at].ballast
+            if orders == (graph.states[at].until != NONE):
+                _note_ballast(shelves, paths, i, day, graph.states[at])
             paths.rows[i] = graph.states[at].tomorrow
+
+
+@inner_kernel
+def _note_ballast(shelves: ShelfGrid, paths: Paths, i: int, day: int, state: np.record) -> None:
+    """Record what an order has bought, or what skipping one has rented."""
+    share = 1.0
+    if state.until != NONE:
+        share -= day_graph.refunded(shelves, i, day, state.until, state.last_day)
+        for morning in range(max(0, state.last_day - shelves.life + 2), state.last_day + 1):
+            paths.overused[i, morning] -= state.ballast * (not day <= morning <= state.until + 1)
+    elif not shelves.rents:
+        share = shelves.rent[i, day]
+        paths.overused[i, day] += state.ballast
+    paths.ballast[i, state.last_day] += share * state.ballast
 
 
 @inner_kernel

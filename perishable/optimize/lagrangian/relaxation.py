@@ -20,6 +20,7 @@ from perishable.optimize.lagrangian.guides import open_guide, settled_guide
 from perishable.optimize.lagrangian.level_prices import LevelPrices
 from perishable.optimize.lagrangian.paths import cheapest_paths, steps_per_pass
 from perishable.optimize.lagrangian.patterns import OrderPatterns
+from perishable.optimize.lagrangian.rents import move_rents
 from perishable.optimize.lagrangian.shelves import build_shelves
 from perishable.optimize.lagrangian.tuning import Effort
 from perishable.optimize.search import Search
@@ -63,6 +64,8 @@ class LagrangianDual:
                 if search.finished:
                     return
             prices.move(paths, step)
+            if paths.overused.any():
+                shelves = self.shelves = move_rents(shelves, paths.overused, step)
             if isinstance(prices, FlexiblePrices) and len(prices.agreement) > 1:
                 prices.agreement += average_marginals(search, shelves, tariff, paths.values)
 
@@ -83,7 +86,7 @@ class LagrangianDual:
         elif self.prices and held is None:
             self._search_quantities(max(0, round(self.prices.quantity)), effort)
         else:
-            self._try(held, effort)
+            self._offer(self._level_beam(held, effort))
 
     def _search_order_days(self, prices: FlexiblePrices, effort: Effort) -> None:
         """Plan with the warehouse's days open, then on that plan's days and the relaxation's."""
@@ -120,7 +123,7 @@ class LagrangianDual:
         stride = max(1, round(tuning.STRIDE * totals.std() / math.sqrt(len(totals))))
         starts = {suggested, suggested if self.quantity is None else self.quantity}
         costs: dict[int, float] = {}
-        beam = partial(beam_search, self.search, self.guide, self._whole_levels, effort=effort)
+        beam = partial(self._level_beam, effort=effort)
         with ThreadPoolExecutor(min(2, self.search.options.threads)) as pool:
             # Dead ends do not use up the tries: Q = 0 has none.
             while (left := effort.quantities - np.isfinite([*costs.values()]).sum()) > 0:
@@ -134,10 +137,8 @@ class LagrangianDual:
     def _whole_levels(self) -> list[int]:
         return [level or 0 for level in self.levels]
 
-    def _try(self, quantity: int | None, effort: Effort) -> float:
-        return self._offer(
-            beam_search(self.search, self.guide, self._whole_levels, quantity, effort)
-        )
+    def _level_beam(self, quantity: int | None, effort: Effort) -> Plan | None:
+        return beam_search(self.search, self.guide, self._whole_levels, quantity, effort)
 
     def _offer(self, plan: Plan | None) -> float:
         cost = self.search.offer(plan)

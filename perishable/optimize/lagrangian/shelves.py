@@ -32,7 +32,8 @@ class ShelfGrid(NamedTuple):
     life: int  # M − 1: the days on which a fresh delivery sells
     review: int  # the retailers', as a code of ``stock``
     rents: bool  # ballast is rented by the morning, and there are no lifts
-    reuses: bool  # left-over ballast, for free. A bound must allow that, but it misleads a beam
+    reuses: bool  # left-over ballast. A bound must allow that, but it misleads a beam
+    rent: Floats  # of a left-over unit on each morning, as a share of its cost: see ``rents``
     costs: Floats  # [location, UNIT..LOST_SALE], the warehouse last
     cumulative: Units  # the demand before each day
     order_up_to: Units  # a retailer may order with at most this many units that will sell
@@ -90,6 +91,7 @@ def build_shelves(scenario: Scenario, reorder_levels: Sequence[int | None]) -> S
         review=scenario.reviews[0],
         rents=bool(rents),
         reuses=True,
+        rent=np.full(cumulative.shape, tuning.FIRST_RENT / max(1, life - 1)),
         costs=costs,
         cumulative=cumulative,
         order_up_to=order_up_to,

@@ -54,6 +54,8 @@ PASSES_PER_REPORT = 20  # each report is a milestone of the result
 AVERAGING = 0.5  # of the way to equal min-marginals: going all the way stalls at a lower bound
 MOMENTUM = 0.7  # the share of the last direction in the next: it damps zigzags
 CARRY_STEP = 0.2  # of a carried unit's worth: it earns on several mornings
+FIRST_RENT = 0.5  # of left-over ballast, as a share of its cost, over all its mornings
+RENT_STEP = 2.0
 # The weight of other days and patterns in a slope. It is a bias, so it shrinks with the step.
 POOLING = 10  # times the step
 MOST_POOLING = 0.7
