@@ -337,7 +337,7 @@ def test_a_reward_gets_beams_through_where_q_nearly_fills_the_shelves(monkeypatc
             ranges = level_ranges(scenario)
             graph = build_graph(scenario, ranges)
             planner = Planner(search, ranges, graph, 29, Findings())
-            planner.plan(starting_prices(graph, np.zeros(60)), 25.0, tuning.ROUNDS[0])
+            planner.plan(planner.task(starting_prices(graph, np.zeros(60)), 25.0, tuning.ROUNDS[0]))
             found += planner.found.cost < np.inf
         return found
 

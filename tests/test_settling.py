@@ -7,7 +7,7 @@ from test_replan import linear_prices, real_cost, slow_scenario
 from perishable import base_case
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
-from perishable.optimize.decomposition.planner import Findings, Planner
+from perishable.optimize.decomposition.planner import Findings, Planner, PlanningTask
 from perishable.optimize.decomposition.settling import settle_day_by_day
 from perishable.optimize.search import Search, SolveOptions
 
@@ -17,6 +17,10 @@ def new_planner(scenario, quantity, most_arcs=np.inf):
     ranges = level_ranges(scenario)
     graph = build_graph(scenario, ranges, most_arcs=most_arcs)
     return Planner(search, ranges, graph, quantity, Findings()), linear_prices(graph, quantity)
+
+
+def task(planner, prices, number=1):
+    return PlanningTask(planner.graph, planner.quantity, prices, 25.0, tuning.ROUNDS[number])
 
 
 def day_by_day(planner, prices):
@@ -53,23 +57,23 @@ def test_both_ways_beat_a_plain_beam_for_many_retailers_with_dear_orders():
     dear, shares = {"demand": {"retailers": 20}, "retailers": {"order_cost": 190}}, np.ones((3, 2))
     for seed in range(3):
         planner, prices = new_planner(base_case(seed, periods=40, **dear), 200)
-        planner.plan(prices, 25.0, tuning.ROUNDS[1]._replace(width=40))  # as the settled beams
+        planner.plan(task(planner, prices).with_width(40))  # as the settled beams
         plain, tried = planner.found.cost, set()
         for way in range(2):
-            effort, (settler,) = planner.choose_work(tuning.ROUNDS[1], bound=0)
-            found = settler(prices, 25.0, effort)
+            chosen, (settler,) = planner.choose_work(task(planner, prices), bound=0)
+            found = settler(chosen)
             planner.offer_settled(settler, found)
             shares[seed, way] = min(map(planner.offer, found)) / plain
             tried.add(settler)
-        effort, settlers = planner.choose_work(tuning.ROUNDS[3], bound=0.99 * planner.found.cost)
-        assert len(tried) == len(settlers) == 2 and effort.width < tuning.ROUNDS[3].width
+        chosen, settlers = planner.choose_work(task(planner, prices, 3), 0.99 * planner.found.cost)
+        assert len(tried) == len(settlers) == 2 and chosen.effort.width < tuning.ROUNDS[3].width
     assert (shares < 1).all() and (shares.mean(axis=0) < 0.99).all()
 
 
 def test_settling_at_once_saves_a_percent_for_many_retailers_with_dear_orders():
     scenario = base_case(periods=40, demand={"retailers": 20}, retailers={"order_cost": 190})
     planner, prices = new_planner(scenario, 200)
-    planner.plan(prices, 25.0, tuning.ROUNDS[1]._replace(width=40))  # as wide as the settled beams
+    planner.plan(task(planner, prices).with_width(40))  # as wide as the settled beams
     plain = planner.found.cost
-    settled = planner._settle_at_once(prices, 25.0, tuning.ROUNDS[1])
+    settled = planner._settle_at_once(task(planner, prices))
     assert min(map(planner.offer, settled)) < 0.99 * plain

@@ -78,9 +78,9 @@ def run_method(search: Search, method: str, with_others: bool) -> None:
 def _decompose_between_rounds(search: Search) -> None:
     demand, rounds = search.scenario.demand, lagrangian.rounds(search)
     busy = len(demand) > FEW_RETAILERS and demand.mean() >= DEMAND_FOR_A_ROUND
-    list(islice(rounds, 2 if busy else 1))
+    prices = list(islice(rounds, 2 if busy else 1))
     if not search.finished:
-        decomposition.run(search, rounds)
+        decomposition.run(search, rounds, *prices[-1:])
     list(rounds)
 
 

@@ -11,7 +11,7 @@ from perishable.optimize.decomposition.beam_day import BeamGuide, JointStates, a
 from perishable.optimize.decomposition.graph import ANY_LEVEL, Graph
 from perishable.optimize.decomposition.graph_day import CLOSED, Nodes
 from perishable.optimize.decomposition.joint import JointProgramme
-from perishable.optimize.decomposition.paths import cost_to_go
+from perishable.optimize.decomposition.paths import cost_to_go, onward_costs
 from perishable.optimize.decomposition.splits import split_steps
 from perishable.optimize.search import Search
 
@@ -117,8 +117,8 @@ class JointBeam:
     def fix_day(self, day: int) -> Nodes | None:
         """Take the day's best orders by ``guide.to_go`` as it is now. Tomorrow's nodes, if any."""
         graph, to_go, onward = self.guide[:3]
-        for first, end in graph.first_of_day[:, day : day + 2]:
-            onward[first:end] = graph.cost[first:end] + to_go[graph.head[first:end]]
+        for retailer, first in enumerate(graph.first_of_day[:, day]):
+            onward_costs(graph, retailer, day, to_go, onward[first:])
         if not self._walk(day, day + 1, 1):
             return None
         self._mornings[day + 1] = self._mornings[day + 1].only(slice(1))
@@ -159,7 +159,8 @@ class JointBeam:
             parents, orders = parents[best_first], orders[best_first]
             stocks = mornings.stocks[parents]
             if stocks.size:
-                _deliver_and_sell(stocks, orders, self.scenario.demand[:, day].copy())
+                units = orders * self.guide.graph.lot
+                _deliver_and_sell(stocks, units, self.scenario.demand[:, day].copy())
             mornings = self._review(nodes[best_first], regrets[best_first], stocks)
             self._steps.append((parents, orders.astype(np.min_scalar_type(self.guide.quantity))))
         self._mornings[end] = mornings
@@ -201,7 +202,7 @@ def _state_codes(graph: Graph, grain: int) -> Units:
     crowded = len(graph.first_node) > tuning.MANY_RETAILERS
     if grain == 1 and not crowded:
         return _scrambled(np.arange(len(graph.stock)))
-    wait, grains = np.zeros(len(graph.stock), np.int64), graph.stock // np.int64(grain)
+    wait, grains = np.zeros(len(graph.stock), np.int64), graph.stock // np.int64(grain * graph.lot)
     for _ in range(tuning.LOOKAHEAD):
         wait = np.where(graph.first_arc != CLOSED, 0, 1 + wait.take(graph.idle_head, mode="clip"))
     if crowded:

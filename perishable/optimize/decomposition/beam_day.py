@@ -16,7 +16,7 @@ from perishable.optimize.decomposition.tuning import BANDS
 from perishable.optimize.hashing import EMPTY, find_or_add, new_table
 
 # The columns of a partial state: its key, the morning's state that it grew from, the units of Q
-# left to give out, those plus all stock, its row a retailer earlier, and this retailer's order.
+# left to give out, all stock less those given out, its row a retailer earlier, and this order.
 KEY, MORNING, LEFT, TOTAL, PARENT, ORDER = range(6)
 UNIT_CODE = 0x2545F4914F6CDD1D  # what a grain of units given out adds to a key
 
@@ -90,7 +90,7 @@ def _start_day(guide: BeamGuide, day: int, mornings: JointStates, states: Partia
     count, retailers = mornings.nodes.shape
     for state in range(count):
         row = states.rows[state]
-        row[KEY], row[MORNING], row[LEFT], row[TOTAL] = 0, state, guide.quantity, guide.quantity
+        row[KEY], row[MORNING], row[LEFT], row[TOTAL] = 0, state, guide.quantity, 0
         for retailer in range(retailers):
             node = mornings.nodes[state, retailer]
             row[KEY] += guide.codes[node]
@@ -147,7 +147,12 @@ def _take_turn(
             if regret >= highest_limit:
                 continue
             head = _head(graph, node, on_arc)
-            total = states.rows[state, TOTAL] - graph.stock[node] - order + graph.stock[head]
+            total = (
+                states.rows[state, TOTAL]
+                - graph.stock[node]
+                + graph.stock[head]
+                - order * graph.lot
+            )
             if regret < grown.limits[total % BANDS]:
                 key = states.rows[state, KEY] - codes[node] + codes[head]
                 key += (left // grain - (left - order) // grain) * UNIT_CODE

@@ -11,8 +11,10 @@ from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.bounds import QuantityBounds
 from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph
 from perishable.optimize.decomposition.linear_bounds import LinearBounds
+from perishable.optimize.decomposition.lots import choose_lot
 from perishable.optimize.decomposition.one_quantity import OneQuantity
 from perishable.optimize.decomposition.planner import Findings, Planner
+from perishable.optimize.decomposition.size import held_quantities
 
 
 class BestFirst:
@@ -24,8 +26,9 @@ class BestFirst:
         ranges: Ranges,
         graph: Graph,
         pool: Executor,
-        rival: Iterator[None] | None = None,
+        rival: Iterator[object] | None = None,
         bound_only: bool = False,
+        daily: Floats | None = None,
     ) -> None:
         """With ``bound_only``, it stops once nothing more can be done for the lowest bound."""
         self.bounds, self.ranges, self.graph, self.pool = bounds, ranges, graph, pool
@@ -36,7 +39,7 @@ class BestFirst:
         self._work: dict[int, Iterator[None]] = {}
         self._turns: Counter[int] = Counter()
         self._unfinished = np.ones(len(bounds.values), dtype=bool)
-        self._linear = LinearBounds(bounds, graph, pool)
+        self._linear = LinearBounds(bounds, graph, pool, daily)
         self._cut_graph: Graph | None = None
         self._refined: list[int] = []  # each Q that got more than linear prices
         self._exact: set[int] = set()  # those of them for which a joint programme fits
@@ -44,8 +47,11 @@ class BestFirst:
     def run(self) -> None:
         bound_only = self._bound_only
         self.bounds.prove(self.bounds.lowest)
+        self._improve_handed_in()
         candidates = np.flatnonzero(self._in_play())
-        if len(candidates):  # bounds say little until some prices have been tuned
+        if (
+            len(candidates) and not self._turns
+        ):  # bounds say little until some prices have been tuned
             mean = self.scenario.demand.sum(axis=0).mean()
             self._take_turn(int(candidates[abs(candidates - mean).argmin()]))
         scouted = bound_only
@@ -66,6 +72,18 @@ class BestFirst:
                 self._take_turn(best)
             else:
                 self._take_turn(lowest)
+
+    def _improve_handed_in(self) -> None:
+        """Where each Q is dear to bound, a good plan comes first: it spares most of them that."""
+        best = self.bounds.best_quantity
+        if self._bound_only or not self._in_lots(best):
+            return
+        for _ in range(tuning.FIRST_BEAMS):
+            if self._in_play()[best : best + 1].any() and not self.search.finished:
+                self._take_turn(best)
+
+    def _in_lots(self, quantity: int) -> bool:
+        return choose_lot(self.scenario, self.graph, quantity, tuning.ROUNDS[0].knapsacks) > 1
 
     def _in_play(self) -> np.ndarray:
         return self._unfinished & self.bounds.is_open
@@ -112,11 +130,13 @@ class BestFirst:
 
     def _work_on(self, quantity: int) -> Iterator[None]:
         """Ever dearer work on one Q. After each turn another Q may have the lowest bound."""
-        daily = self._linear.tune_coarsely(quantity)
+        mixed = self._linear.between_tuned(quantity)
+        daily = self._linear.tune_coarsely(quantity) if mixed is None else mixed
         yield
         work = self._prepare(quantity, daily) if len(self.ranges) <= tuning.FEW_RETAILERS else None
         if not (work and work.joint_is_due(0)):
-            daily = self._linear.tune_finely(quantity, daily)
+            mixed = self._linear.between_tuned(quantity)
+            daily = self._linear.tune_finely(quantity, daily) if mixed is None else mixed
             yield
             enough = len(self._refined) >= tuning.MOST_QUANTITIES
             wanted = not enough or quantity == self.bounds.best_quantity
@@ -124,7 +144,8 @@ class BestFirst:
         if work:
             self._make_room()
             self._refined.append(quantity)
-            if len(work.span) > 2 and self._refined[1:] and quantity != self.bounds.best_quantity:
+            trails = self._refined[1:] and quantity != self.bounds.best_quantity
+            if len(work.span) > 2 and trails and not self._in_lots(quantity):
                 work.cool_span()  # its bound may be low only because its prices are linear
                 self._turns[quantity] -= 1
                 yield
@@ -159,7 +180,9 @@ class BestFirst:
         """Prices per quantity take memory, so give up on the Q whose bound is highest."""
         best, in_play = self.bounds.best_quantity, self._in_play()
         held = [each for each in self._refined if in_play[each] and each != best]
-        if len(held) >= tuning.HELD_QUANTITIES:
+        if len(held) >= held_quantities(
+            self.graph.surplus_from.size * self.graph.surplus_from.max()
+        ):
             self._unfinished[max(held, key=self.bounds.values.__getitem__)] = False
 
     def _prepare(self, quantity: int, daily: Floats) -> OneQuantity | None:

@@ -30,10 +30,10 @@ class QuantityBounds:
         held, warehouse = search.scenario.warehouse.order_quantity, self.money.rates[-1]
         # Past this Q someone gets a surplus every day, and one unit less changes nothing but cost.
         self.quantities = np.arange(1 + (held or graph.surplus_from.sum(axis=0).max()))
-        self._buying = search.scenario.periods * (
+        self.buying = search.scenario.periods * (
             warehouse[ORDER] + warehouse[UNIT] * self.quantities
         )
-        self.values = self._buying.copy()
+        self.values = self.buying.copy()
         if inherited is not None:
             self.values = np.maximum(self.values, inherited.take(self.quantities, mode="clip"))
         self.values[: held or 1] = np.inf  # the one plan with Q = 0 is known, if it is allowed
@@ -74,11 +74,11 @@ class QuantityBounds:
         return span
 
     def would_close(self, quantity: int, retailers_cost: float) -> bool:
-        return self._buying[quantity] + retailers_cost >= self._target()
+        return self.buying[quantity] + retailers_cost >= self._target()
 
     def lift(self, quantities: int | slice, retailers_cost: float | Floats) -> None:
         """Record that the retailers cannot get below this cost."""
-        bounds = self.money.round_up(self._buying[quantities] + retailers_cost)
+        bounds = self.money.round_up(self.buying[quantities] + retailers_cost)
         self.values[quantities] = np.maximum(self.values[quantities], bounds)
         # With a unit less each day no stock is higher, so a Q with no plan rules out all above it.
         if isinstance(quantities, int) and retailers_cost == np.inf:

@@ -29,7 +29,7 @@ from perishable.optimize.greedy import greedy_plan, order_nothing, simple_bound
 from perishable.optimize.search import Search
 
 
-def run(search: Search, rival: Iterator[None] | None = None) -> None:
+def run(search: Search, rival: Iterator[object] | None = None, daily: Floats | None = None) -> None:
     """Improve the plan and the bound of a ``level`` scenario, until the gap or the work runs out.
 
     Parameters
@@ -39,6 +39,8 @@ def run(search: Search, rival: Iterator[None] | None = None) -> None:
         has is the one to beat, and its Q is tried early.
     rival
         Another method's rounds on the same search. They get turns while its plans are the better.
+    daily
+        That method's price of a unit on each day, to start from.
 
     Examples
     --------
@@ -68,7 +70,7 @@ def run(search: Search, rival: Iterator[None] | None = None) -> None:
         list(itertools.takewhile(lambda steps: steps < FIRST_BRANCHING_STEPS, branching))
         if graph := _graph(search, ranges):
             bounds = QuantityBounds(search, graph, search.prove)
-            BestFirst(bounds, ranges, graph, pool, rival).run()
+            BestFirst(bounds, ranges, graph, pool, rival, daily=daily).run()
         list(itertools.takewhile(lambda steps: steps < MOST_BRANCHING_STEPS, branching))
 
 

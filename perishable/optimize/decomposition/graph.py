@@ -59,6 +59,7 @@ class Graph(NamedTuple):
     surplus_cost: Floats  # [retailer, day]
     largest_order: int
     thin: bool
+    lot: int = 1  # the units in an order of 1: see ``lots``
 
 
 class LevelRange(NamedTuple):

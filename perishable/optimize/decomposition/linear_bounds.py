@@ -20,10 +20,30 @@ ONE_PASS = (1, 1, 1)  # steps that leave the prices as they are
 
 
 class LinearBounds:
-    def __init__(self, bounds: QuantityBounds, graph: Graph, pool: Executor) -> None:
+    def __init__(
+        self, bounds: QuantityBounds, graph: Graph, pool: Executor, start: Floats | None = None
+    ) -> None:
+        """``start`` is another method's prices, in money."""
         self.bounds, self.graph, self.pool = bounds, graph, pool
         self._floor, self._range = price_floor(graph), price_range(bounds.money.rates)
-        self._daily = np.zeros(len(self._floor))  # the last fine prices, to start from
+        # The last fine prices, to start from.
+        self._daily = np.zeros(len(self._floor)) if start is None else start / bounds.money.unit
+        self._fine: dict[int, tuple[float, Floats]] = {}  # by Q: the bound and its prices
+
+    def between_tuned(self, quantity: int) -> Floats | None:
+        """A mix of the fine prices on both sides of Q, if tuning its own would gain little.
+
+        The best linear bound is convex in Q, so it lies under the chord between theirs.
+        """
+        below = max((each for each in self._fine if each < quantity), default=None)
+        above = min((each for each in self._fine if each > quantity), default=None)
+        if below is None or above is None:
+            return None
+        share = (quantity - below) / (above - below)
+        (low, lower), (high, higher) = self._fine[below], self._fine[above]
+        gain = low + share * (high - low) - self.bounds.values[quantity]
+        worth = tuning.WORTH_TUNING * self.bounds.lacking(quantity)
+        return lower + share * (higher - lower) if gain < worth else None
 
     def tune_coarsely(self, quantity: int) -> Floats:
         """Prices that allow any order, and so bound every Q."""
@@ -40,12 +60,20 @@ class LinearBounds:
     def tune_finely(self, quantity: int, daily: Floats) -> Floats:
         """Prices that allow no order above Q. Where shelves overflow, they have far to fall."""
         bounds, (first, last, count) = self.bounds, tuning.FINE_STEPS
+        nearest = min(self._fine, key=lambda each: abs(each - quantity), default=None)
+        known = self._daily if nearest is None else self._fine[nearest][1]
+        own, other = (self._tune(quantity, each, ONE_PASS, quantity) for each in (daily, known))
+        if known.any() and other.bound(quantity) >= own.bound(quantity):
+            daily, (first, last, count) = known, tuning.NEAR_STEPS
         for restart in range(tuning.MOST_RESTARTS):
             lacking, steps = bounds.lacking(quantity), (first * tuning.LONGER**restart, last, count)
-            daily = self._tune(quantity, daily, steps, quantity).daily
+            tuned = self._tune(quantity, daily, steps, quantity)
+            daily = tuned.daily
             left, overflows = bounds.lacking(quantity), (daily < self._floor).any()
             if not (overflows and lacking - left > tuning.WORTH_A_RESTART * left > 0):
                 break
+        if bounds.is_open[quantity]:  # else tuning stopped early
+            self._fine[quantity] = bounds.buying[quantity] + tuned.bound(quantity), daily
         self._daily = self._tune(quantity, daily, ONE_PASS).daily
         for larger in (np.flatnonzero(bounds.is_open[quantity + 1 :]) + quantity + 1).tolist():
             before = bounds.values[larger]

@@ -111,13 +111,14 @@ def _step_back(graph: Graph, retailer: int, day: int, price: float, work: _Work)
         if first != CLOSED:
             last, offset = first + min(largest, shared), graph.offset[node]
             offset -= price * graph.position[first]
-            next_block = best_so_far[last] if graph.position[last] > largest else best_after[first]
+            next_block = best_so_far[last] if graph.position[last] > largest else first
             for arc in (best_after[first], next_block):
                 cost = offset + _through(graph, arc, price, to_go) if arc > first else np.inf
                 if cost < least:
                     least, best = cost, arc - first
-            if surplus < 0 and offset + _through(graph, last, price, to_go) + surplus < least:
-                least, best = offset + _through(graph, last, price, to_go) + surplus, largest
+            cost = offset + _through(graph, last, price, to_go) + surplus if surplus < 0 else np.inf
+            if cost < least:
+                least, best = cost, largest
         to_go[node], best_order[node] = least, best
 
 

@@ -104,15 +104,19 @@ class OneQuantity:
         """Side by side, each from the prices of the round before."""
         bound, planner = float(self.bounds.values[self.quantity]), self.planner
         temperatures = [share * gap_a_day for share in effort.temperatures]
+        nearly = tuning.NEARLY_CLOSED * (self.bounds.to_beat - bound)
+        if effort.width <= tuning.WIDEST_RESCUE and self.bounds.lacking(self.quantity) < nearly:
+            self._take(*self._cool(temperatures))
+            return
         if self._trails_by(tuning.BEHIND) and not planner.free:
             # This turn is for the bound, so plans get no more than the time that it takes.
             width = min(effort.width, tuning.WIDEST_RESCUE)
             effort = effort._replace(width=width, settling=tuning.SWEEPS * len(temperatures))
-        effort, settlers = planner.choose_work(effort, bound)
-        given = self.prices, gap_a_day, effort
-        settled = {each: self.pool.submit(each, *given) for each in settlers}
         cooled = self.pool.submit(self._cool, temperatures)
-        self.pool.submit(planner.plan, *given).result()
+        task = self.pool.submit(planner.task, self.prices, gap_a_day, effort).result()
+        task, settlers = planner.choose_work(task, bound)
+        settled = {each: self.pool.submit(each, task) for each in settlers}
+        self.pool.submit(planner.plan, task).result()
         for settler, found in settled.items():
             planner.offer_settled(settler, found.result())
         self._take(*cooled.result())
@@ -156,11 +160,13 @@ class OneQuantity:
     def _cool(self, temperatures: list[float]) -> tuple[QuantityPrices, Floats]:
         """Colder prices for the span, and their bounds for each Q up to its last."""
         prices, span = self.prices, self.span
-        if split_steps(self.graph, self.quantity) > tuning.MOST_COOLING_STEPS:
+        steps = split_steps(self.graph, self.quantity)
+        if steps > tuning.MOST_COOLING_STEPS:
             return prices, np.empty(0)
+        sweeps = int(np.clip(tuning.COOLING_STEPS / steps, tuning.FEWEST_SWEEPS, tuning.SWEEPS))
         for temperature in temperatures:
             prices = tune_quantity_prices(
-                self.graph, prices, span[-1], temperature, self._stop, len(span) - 1
+                self.graph, prices, span[-1], temperature, self._stop, len(span) - 1, sweeps
             )
         return prices, priced_bounds(self.graph, prices.by_order, span[-1])
 

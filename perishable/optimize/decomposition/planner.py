@@ -5,11 +5,13 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from itertools import cycle, islice
+from typing import NamedTuple
 
 import numpy as np
 
 from perishable.compiled import Floats, Units
 from perishable.model.plan import Plan
+from perishable.model.replay import replay
 from perishable.optimize.daily_ascent import price_range
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.beam import JointBeam
@@ -17,15 +19,41 @@ from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph
 from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.level_plan import level_plan, lowest_levels
 from perishable.optimize.decomposition.level_search import Levels, LevelSearch
+from perishable.optimize.decomposition.lots import choose_lot, graph_in_lots, prices_in_lots
 from perishable.optimize.decomposition.money import Money
+from perishable.optimize.decomposition.polish import polish
 from perishable.optimize.decomposition.quantity_prices import QuantityPrices, tune_quantity_prices
 from perishable.optimize.decomposition.replan import Replanner
 from perishable.optimize.decomposition.settling import settle, settle_day_by_day
 from perishable.optimize.decomposition.splits import split_steps
 from perishable.optimize.decomposition.tuning import CoolingRound
+from perishable.optimize.milp import Controls
 from perishable.optimize.search import Search
 
-Settler = Callable[[QuantityPrices, float, CoolingRound], list[Units | None]]
+
+class PlanningTask(NamedTuple):
+    """What one round plans on. Quantities and orders are in the graph's lots."""
+
+    graph: Graph
+    quantity: int
+    prices: QuantityPrices
+    gap_a_day: float
+    effort: CoolingRound
+
+    @property
+    def steps(self) -> float:
+        return split_steps(self.graph, self.quantity)
+
+    @property
+    def sweeps(self) -> int:
+        affordable = tuning.MOST_SETTLING_STEPS / self.steps
+        return int(min(self.effort.settling, affordable)) * (self.steps <= tuning.MOST_SWEEP_STEPS)
+
+    def with_width(self, width: int) -> "PlanningTask":
+        return self._replace(effort=self.effort._replace(width=width))
+
+
+Settler = Callable[[PlanningTask], list[Units | None]]
 
 
 def _with_every_review(graph: Graph) -> Graph:
@@ -59,83 +87,85 @@ class Planner:
         # The cost of each way's last plan. One that is untried comes first.
         self._settlers = dict.fromkeys(ways[:: 1 if lumpy else -1], 0.0)
 
-    def plan(self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound) -> None:
+    def task(self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound) -> PlanningTask:
+        """In lots where that saves much work. Its plans may then be for a Q just above this one."""
+        task = PlanningTask(self.graph, self.quantity, prices, gap_a_day, effort)
+        lot = choose_lot(self.scenario, self.graph, self.quantity, effort.knapsacks)
+        if lot == 1 or self.free:
+            return task
+        task = task._replace(
+            graph=graph_in_lots(self.graph, lot),
+            quantity=-(-self.quantity // lot),
+            prices=prices_in_lots(self.graph, prices, self.quantity, lot),
+        )
+        return self._refitted(task) if task.steps <= tuning.MOST_REFITTING_STEPS else task
+
+    def plan(self, task: PlanningTask) -> None:
         """Run a beam. With free levels, run one for each set of them that is tried."""
         if not self.free:
-            trusting = self._beam_cost = self.offer(self._beam(self.graph, prices.by_order, effort))
+            trusting = self._beam_cost = self._offer_polished(self._beam(task))
             if self._doubts and self.search.gap > tuning.DOUBTING_GAP:
-                orders = self._beam(self.graph, prices.by_order, effort, forgiven=tuning.DOUBTING)
-                self._beam_cost = min(trusting, doubting := self.offer(orders))
-                self._doubts = doubting <= trusting
-            if effort.width <= tuning.WIDEST_RESCUE:
-                self._rescue(prices.by_order, effort)
-        elif not effort.tries:
-            self._try(self.levels.best, prices, gap_a_day, effort)
+                doubting = self._offer_polished(self._beam(task, forgiven=tuning.DOUBTING))
+                self._beam_cost, self._doubts = min(trusting, doubting), doubting <= trusting
+            if task.effort.width <= tuning.WIDEST_RESCUE:
+                self._rescue(task)
+        elif not task.effort.tries:
+            self._try(self.levels.best, task)
         else:
-            for _ in range(effort.tries):
-                self._try(self.levels.suggest(prices.shares), prices, gap_a_day, effort)
+            for _ in range(task.effort.tries):
+                self._try(self.levels.suggest(task.prices.shares), task)
 
-    def _rescue(self, prices: Floats, effort: CoolingRound) -> None:
+    def _rescue(self, task: PlanningTask) -> None:
         """While beams get stuck, reward every unit, so that they keep room on the shelves."""
+        graph, prices = task.graph, task.prices.by_order
         for share in tuning.REWARDS:
             if self.found.cost < np.inf or self._stop():
                 return
             orders = np.arange(prices.shape[2])
-            units = np.where(orders < self.graph.surplus_from[..., None], orders, self.quantity)
-            reward = share * price_range(Money.of(self.scenario).rates)
-            self.offer(self._beam(self.graph, prices - reward * units, effort))
+            lots = np.where(orders < graph.surplus_from[..., None], orders, task.quantity)
+            reward = share * price_range(Money.of(self.scenario).rates) * graph.lot
+            self.offer(self._beam(task, prices - reward * lots))
 
-    def choose_work(self, effort: CoolingRound, bound: float) -> tuple[CoolingRound, list[Settler]]:
+    def choose_work(self, task: PlanningTask, bound: float) -> tuple[PlanningTask, list[Settler]]:
         """The better way to settle prices. The other too, if it can take the time of wide beams."""
-        if self.free or not self._sweeps(effort):
-            return effort, []
+        if self.free or not task.sweeps:
+            return task, []
         ranked = sorted(self._settlers, key=self._settlers.__getitem__)
         behind = self._beam_cost - self.found.cost > tuning.BEHIND * (self.found.cost - bound)
-        if behind and effort.width > tuning.WIDEST_RESCUE:
-            return effort._replace(width=tuning.WIDEST_RESCUE), ranked
-        return effort, ranked[:1]
+        if behind and task.effort.width > tuning.WIDEST_RESCUE:
+            return task.with_width(tuning.WIDEST_RESCUE), ranked
+        return task, ranked[:1]
 
     def offer_settled(self, settler: Settler, found: list[Units | None]) -> None:
         """A settler offers nothing itself, so that it can run beside ``plan``."""
-        self._settlers[settler] = min(map(self.offer, found), default=np.inf)
+        self._settlers[settler] = min(map(self._offer_polished, found), default=np.inf)
 
     @property
     def can_settle(self) -> bool:
         return split_steps(self.graph, self.quantity) <= tuning.MOST_SWEEP_STEPS
 
-    def _sweeps(self, effort: CoolingRound) -> int:
-        steps = split_steps(self.graph, self.quantity)
-        return int(min(effort.settling, tuning.MOST_SETTLING_STEPS / steps)) * self.can_settle
-
-    def _settle_at_once(
-        self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound
-    ) -> list[Units | None]:
+    def _settle_at_once(self, task: PlanningTask) -> list[Units | None]:
         """What narrow beams find as the prices settle."""
-        sweeps = self._sweeps(effort)
-        temperatures = gap_a_day * np.geomspace(*tuning.SETTLING_TEMPERATURES, sweeps)
-        graph, narrow = _with_every_review(self.graph), effort._replace(width=effort.width // 5)
-        ends = {round(share * sweeps) - 1 for share in tuning.SETTLING_BEAMS}
-        daily = np.full(self.scenario.periods, self.quantity)
-        settling = enumerate(settle(graph, prices, daily, temperatures, self._stop))
-        return [
-            self._beam(self.graph, each, narrow, temperatures[n])
-            for n, each in settling
-            if n in ends
-        ]
+        temperatures = task.gap_a_day * np.geomspace(*tuning.SETTLING_TEMPERATURES, task.sweeps)
+        graph, narrow = (
+            _with_every_review(task.graph),
+            task.with_width(task.effort.width // 5),
+        )
+        ends = {round(share * len(temperatures)) - 1 for share in tuning.SETTLING_BEAMS}
+        daily = np.full(self.scenario.periods, task.quantity)
+        settling = enumerate(settle(graph, task.prices, daily, temperatures, self._stop))
+        return [self._beam(narrow, each, temperatures[n]) for n, each in settling if n in ends]
 
-    def _settle_day_by_day(
-        self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound
-    ) -> list[Units | None]:
+    def _settle_day_by_day(self, task: PlanningTask) -> list[Units | None]:
         """A few tries, each at another temperature: the best one differs from case to case."""
-        sweeps, graph = self._sweeps(effort), _with_every_review(self.graph)
-        tries = -(-sweeps // tuning.MOST_SWEEPS_A_TRY)
-        scale = gap_a_day * np.sqrt(max(1, len(self.ranges) / tuning.USUAL_RETAILERS))
-        return [
-            settle_day_by_day(
-                self.search, graph, prices, self.quantity, share * scale, sweeps // tries
-            )
+        graph, tries = _with_every_review(task.graph), -(-task.sweeps // tuning.MOST_SWEEPS_A_TRY)
+        scale = task.gap_a_day * np.sqrt(max(1, len(self.ranges) / tuning.USUAL_RETAILERS))
+        given, sweeps = (self.search, graph, task.prices, task.quantity), task.sweeps // tries
+        found = [
+            settle_day_by_day(*given, share * scale, sweeps)
             for share in islice(self._temperatures, tries)
         ]
+        return [graph.lot * orders for orders in found if orders is not None]
 
     def replan(
         self, prices: QuantityPrices, gap_a_day: float, steps: float, pool: Executor
@@ -179,31 +209,38 @@ class Planner:
             self.found.cost, self.found.orders = cost, orders
         return cost
 
+    def _offer_polished(self, orders: Units | None) -> float:
+        """A plan in lots that comes close to the best gets its quantities to the unit."""
+        cost, best = self.offer(orders), Money.of(self.scenario).in_units(self.search.cost)
+        if orders is None or np.gcd.reduce(orders, axis=None) < 2 or self.free:
+            return cost
+        if cost < (1 + tuning.WORTH_POLISHING) * best and not self.search.finished:
+            ledger = replay(self.scenario, level_plan(self.scenario, orders))
+            controls = Controls(nodes=tuning.POLISHING_NODES, should_stop=self._stop)
+            if (polished := polish(ledger, controls)) is not None:
+                self._offer_if_allowed(polished)
+        return cost
+
     def _beam(
         self,
-        graph: Graph,
-        prices: Floats,
-        effort: CoolingRound,
+        task: PlanningTask,
+        prices: Floats | None = None,
         temperature: float = 0.0,
         levels: Levels = (),
         forgiven: float = tuning.FORGIVEN,
     ) -> Units | None:
+        """Orders in units, found on the task's prices or on other ones."""
         demand, levels = self.scenario.demand, levels or tuple(own[0] for own in self.ranges)
-        knapsack = split_steps(graph, self.quantity) / demand.size
-        width = round(effort.width / np.sqrt(1 + knapsack / tuning.USUAL_KNAPSACK))
+        graph, knapsack = _with_every_review(task.graph), task.steps / demand.size
+        width = round(task.effort.width / np.sqrt(1 + knapsack / tuning.USUAL_KNAPSACK))
+        width *= tuning.WIDER_IN_LOTS if graph.lot > 1 else 1
         # A grain much above s would step over the few stocks at which a retailer may order.
         span = min(demand.mean(), max(10, 3 * (np.mean([high for _, high in levels]) + 1)))
-        grain = max(1, round(span / effort.grains))
-        beam = JointBeam(
-            self.search,
-            _with_every_review(graph),
-            prices,
-            self.quantity,
-            grain,
-            temperature,
-            forgiven,
-        )
-        return beam.search(max(width, 1))
+        grain = max(1, round(span / task.effort.grains / graph.lot))
+        prices = task.prices.by_order if prices is None else prices
+        beam = JointBeam(self.search, graph, prices, task.quantity, grain, temperature, forgiven)
+        orders = beam.search(max(width, 1))
+        return None if orders is None else graph.lot * orders
 
     def _stop(self) -> bool:
         return self.search.must_stop
@@ -211,16 +248,16 @@ class Planner:
     def graph_for(self, ranges: Ranges, most_arcs: float = tuning.MOST_ARCS) -> Graph | None:
         return build_graph(self.scenario, ranges, self.graph.largest_order, self._stop, most_arcs)
 
-    def _try(
-        self, levels: Levels, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound
-    ) -> None:
-        graph = self.graph_for([[level] for level in levels])
-        if graph is None:
-            return
-        prices = QuantityPrices(prices.by_order, np.ones((len(levels), 1)))
-        for share in tuning.LEVEL_TEMPERATURES:
+    def _refitted(self, task: PlanningTask) -> PlanningTask:
+        prices = task.prices
+        for share in tuning.REFITTING_TEMPERATURES:
             prices = tune_quantity_prices(
-                graph, prices, self.quantity, share * gap_a_day, self._stop
+                task.graph, prices, task.quantity, share * task.gap_a_day, self._stop
             )
-        cost = self.offer(self._beam(graph, prices.by_order, effort, levels=levels))
-        self.levels.record(levels, cost)
+        return task._replace(prices=prices)
+
+    def _try(self, levels: Levels, task: PlanningTask) -> None:
+        if graph := self.graph_for([[level] for level in levels]):
+            prices = QuantityPrices(task.prices.by_order, np.ones((len(levels), 1)))
+            task = self._refitted(task._replace(graph=graph, prices=prices))
+            self.levels.record(levels, self.offer(self._beam(task, levels=levels)))

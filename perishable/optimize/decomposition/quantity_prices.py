@@ -62,6 +62,7 @@ def tune_quantity_prices(
     temperature: float,
     stop: Callable[[], bool],
     below: int = 0,
+    sweeps: int = SWEEPS,
 ) -> QuantityPrices:
     """Better prices for this Q and so many ``below`` it, after a few sweeps through the days.
 
@@ -70,7 +71,7 @@ def tune_quantity_prices(
     """
     prices, shares, move, streak = start
     scratch, days = new_scratch(graph), prices.shape[1]
-    for _ in range(SWEEPS):
+    for _ in range(sweeps):
         if stop():
             break
         push = min(MOST_MOMENTUM, streak / (streak + 3)) * move

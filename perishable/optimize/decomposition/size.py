@@ -56,9 +56,15 @@ def estimate_size(scenario: Scenario) -> GraphSize:
             whole[retailer] += thresholds[retailer] * (each.watched + 2.0) ** np.minimum(slow, 9)
     arcs = thin.sum() + 2 * min(whole.sum(), tuning.MOST_ARCS)
     quantity = held or demand.sum(axis=0).mean()
-    prices = demand.size * min(thresholds.max(), 2 * quantity + 1) * tuning.HELD_QUANTITIES
+    prices = demand.size * min(thresholds.max(), 2 * quantity + 1)
+    prices *= held_quantities(prices) + 1  # and the best plan's
     memory = BYTES_AN_ARC * arcs + BYTES_A_PRICE * (prices + len(demand) * quantity)
     return GraphSize(float(arcs), float(memory + _search_bytes(whole)) / 1e9)
+
+
+def held_quantities(prices: float) -> int:
+    """For how many values of Q so many prices each are kept."""
+    return int(np.clip(tuning.HELD_PRICES / prices, tuning.FEWEST_HELD, tuning.HELD_QUANTITIES))
 
 
 def _search_bytes(nodes: Floats) -> float:

@@ -11,6 +11,8 @@ MOST_ARCS = 3e6  # a graph that would have more is thinned
 # The search over Q.
 MOST_QUANTITIES = 60  # that get more than linear prices, unless the joint programme is cheap
 HELD_QUANTITIES = 12  # of those, at one time
+FEWEST_HELD = 3
+HELD_PRICES = 1e7  # fewer values of Q are held if they would have more prices together
 FEW_RETAILERS = 3  # up to here the joint programme is often faster than tuning linear prices
 FIRST_BEAMS = 3  # the turn in which a Q gets them
 HEAD_START = 4  # turns that count as a fair trial of a Q
@@ -27,6 +29,8 @@ SPARE_ORDERS = 0.03  # a graph cut off this far above Q serves the next few valu
 # Linear prices: the first and last step, as shares of the range of prices, and how many there are.
 COARSE_STEPS = (0.2, 0.02, 50)  # enough to rule out most values of Q
 FINE_STEPS = (0.1, 0.001, 200)
+NEAR_STEPS = (0.02, 0.001, 100)  # in their place, from fine prices that coarse ones do not beat
+WORTH_TUNING = 0.1  # of what the bound lacks, if its own prices may gain that much
 MOST_RESTARTS = 5  # of the fine steps, where shelves overflow
 LONGER = 3  # times the first step, at each restart
 WORTH_A_RESTART = 0.03  # of what the bound still lacks, if the last steps gained that much
@@ -34,16 +38,27 @@ THREADED_ARCS = 1e5  # a second thread does not pay for fewer
 
 # Prices per quantity.
 SWEEPS = 6  # forward and back, at one temperature
+COOLING_STEPS = 4e8  # the first gain most, so there are fewer if their knapsacks would take more
+FEWEST_SWEEPS = 2
 MOST_MOMENTUM = 0.98  # the share of the last move in the next
 OVERSHOOT = 1.3  # of the exact coordinate step; converges faster, and below 2 it is stable
 HOPELESS = 50.0  # temperatures: larger regrets all count as this, which spares work on them
 USUAL_GAP = 0.02  # temperatures follow the gap, but a wider one is the plan's fault
 USUAL_RETAILERS = 5  # more of them share the gap, and are cooled further
+NEARLY_CLOSED = 0.04  # of its gap: a Q that lacks less needs only an early round's prices, no plan
 SHARE_SCALE = 0.04  # of wasting a unit every day: a range dearer by this loses most of its share
 SHARE_DRIFT = 0.4  # how much of that loss lasts beyond one sweep
 LEAST_SHARE = 1e-4  # so that a range of levels can come back
+REFITTING_TEMPERATURES = (0.15, 0.075)  # fit them to lots, or to one set of free levels
 MOST_COOLING_STEPS = 1.5e9  # of all days' knapsacks; past it, linear prices are nearly as good
 MOST_SWEEP_STEPS = 6e8  # the same, for a plan
+
+# Plans in lots.
+FEWEST_LOTS = 4  # within the stocks at which a retailer may order
+WIDER_IN_LOTS = 3  # beams gain more from width where demand is large
+WORTH_POLISHING = 0.003  # dearer than the best plan, at most
+POLISHING_NODES = 20
+MOST_REFITTING_STEPS = 2e8  # of all days' knapsacks in lots
 
 # Belief propagation. Over n sweeps the trust grows from FIRST_TRUST to 1 + EXTRA_TRUST / √n.
 FIRST_TRUST = 0.9
@@ -118,7 +133,6 @@ STALLED = 0.5  # of what the best plan's Q lacks: if a round gains less, MOST_JO
 IMPATIENCE = 5  # times as many steps are due where prices are unlikely to settle a Q
 
 # Free reorder levels.
-LEVEL_TEMPERATURES = (0.15, 0.075)  # refit the prices to one set of levels, before its beam
 MOST_BRANCHING_STATES = 1e6  # over all days; branch and bound solves hundreds of such programmes
 FIRST_BRANCHING_STEPS = 8e9  # before the search over all levels at once
 MOST_BRANCHING_STEPS = 6e10
@@ -134,6 +148,7 @@ class CoolingRound(NamedTuple):
     joint_steps: float = 0  # a joint programme that takes no more is run before this round
     settling: int = 0  # sweeps of belief propagation, for further beams
     replanning: float = 0  # then windows are planned anew, until so many steps have saved nothing
+    knapsacks: float = 6e8  # plans come in lots if all days' knapsacks take many more steps
 
 
 def _halving(first: float, count: int) -> tuple[float, ...]:
@@ -143,10 +158,10 @@ def _halving(first: float, count: int) -> tuple[float, ...]:
 
 # A round cools for about as long as it settles, since the two run side by side.
 ROUNDS = (
-    CoolingRound(_halving(0.12, 2), 60, 2, 1, 0, 20),
-    CoolingRound(_halving(0.048, 3), 200, 3, 1, 2e9, 40, 2e9),
-    CoolingRound(_halving(0.024, 6), 600, 4, 1, 5e9, 70, 3e9),
-    CoolingRound(_halving(0.012, 9), 1500, 5, 0, 1e10, 120, 6e9),
+    CoolingRound(_halving(0.12, 2), 60, 2, 1, 0, 20, knapsacks=4e6),
+    CoolingRound(_halving(0.048, 3), 200, 3, 1, 2e9, 40, 2e9, 5e6),
+    CoolingRound(_halving(0.024, 6), 600, 4, 1, 5e9, 70, 3e9, 1e7),
+    CoolingRound(_halving(0.012, 9), 1500, 5, 0, 1e10, 120, 6e9, 4e7),
     CoolingRound(_halving(0.006, 15), 4000, 7, 0, MOST_JOINT_STEPS, 200, 1e10),
     CoolingRound(_halving(0.003, 15), 12000, 10, replanning=1e10),
 )

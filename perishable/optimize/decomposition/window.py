@@ -36,6 +36,7 @@ def cut_window(graph: Graph, orders: Units, retailers: Units, days: slice) -> Gr
         surplus_cost=graph.surplus_cost[retailers, days].copy(),
         largest_order=graph.largest_order,
         thin=False,
+        lot=graph.lot,
         **joined(pieces)._asdict(),
     )
 

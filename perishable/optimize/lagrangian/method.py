@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from perishable.compiled import Floats
 from perishable.model.scenario import Scenario
 from perishable.optimize.greedy import greedy_plan, order_nothing, simple_bound
 from perishable.optimize.lagrangian import tuning
@@ -20,8 +21,11 @@ def run(search: Search) -> None:
         pass
 
 
-def rounds(search: Search) -> Iterator[None]:
-    """Yield after each round of effort, so that another method can work in between."""
+def rounds(search: Search) -> Iterator[Floats]:
+    """Yield after each round of effort, so that another method can work in between.
+
+    Under ``level`` that is the best price so far for a unit on each day.
+    """
     search.prove(simple_bound(search.scenario))
     search.offer(greedy_plan(search.scenario))
     if not search.scenario.warehouse.order_quantity:
@@ -56,7 +60,7 @@ def estimate_gigabytes(scenario: Scenario) -> float:
     return float(8 * (tables + plans + beam) / 1e9)
 
 
-def _price_and_plan(search: Search) -> Iterator[None]:
+def _price_and_plan(search: Search) -> Iterator[Floats]:
     scenario = search.scenario
     given = [location.reorder_level for location in scenario.locations]
     prover = LagrangianDual(search, given)
@@ -71,7 +75,7 @@ def _price_and_plan(search: Search) -> Iterator[None]:
             if planner is not prover:  # its bound holds for its own levels only
                 planner.climb(effort, lambda bound: None)
             planner.plan(effort)
-        yield
+        yield prover.guide.tariff.unit[:, 0, 0] - scenario.warehouse.unit_cost
         if search.finished:
             return
         planners = [min(planners, key=lambda planner: planner.cost)]
