@@ -45,7 +45,13 @@ def test_a_lot_fits_the_reorder_levels_and_a_held_q():
         return choose_lot(scenario, build_graph(scenario, level_ranges(scenario)), quantity, steps)
 
     level = {"retailers": {"reorder_level": 23}}
-    assert [lot(quantity, **level) for quantity in (1200, 1204, 1205, 1201)] == [6, 4, 5, 4]
+    assert [lot(quantity, **level) for quantity in (1200, 1204, 1205, 1211, 1201)] == [
+        6,
+        4,
+        5,
+        6,
+        1,
+    ]
     assert lot(1201, warehouse={"order_quantity": 1201}, **level) == 1
     assert lot(1200, steps=1e9, **level) == lot(1200, retailers={"reorder_level": 3}) == 1
 

@@ -35,15 +35,18 @@ class LinearBounds:
 
         The best linear bound is convex in Q, so it lies under the chord between theirs.
         """
+        chord, mixed = self._chord(quantity)
+        gain = chord - self.bounds.values[quantity]
+        return mixed if gain < tuning.WORTH_TUNING * self.bounds.lacking(quantity) else None
+
+    def _chord(self, quantity: int) -> tuple[float, Floats | None]:
         below = max((each for each in self._fine if each < quantity), default=None)
         above = min((each for each in self._fine if each > quantity), default=None)
         if below is None or above is None:
-            return None
+            return np.inf, None
         share = (quantity - below) / (above - below)
         (low, lower), (high, higher) = self._fine[below], self._fine[above]
-        gain = low + share * (high - low) - self.bounds.values[quantity]
-        worth = tuning.WORTH_TUNING * self.bounds.lacking(quantity)
-        return lower + share * (higher - lower) if gain < worth else None
+        return low + share * (high - low), lower + share * (higher - lower)
 
     def tune_coarsely(self, quantity: int) -> Floats:
         """Prices that allow any order, and so bound every Q."""
@@ -60,11 +63,8 @@ class LinearBounds:
     def tune_finely(self, quantity: int, daily: Floats) -> Floats:
         """Prices that allow no order above Q. Where shelves overflow, they have far to fall."""
         bounds, (first, last, count) = self.bounds, tuning.FINE_STEPS
-        nearest = min(self._fine, key=lambda each: abs(each - quantity), default=None)
-        known = self._daily if nearest is None else self._fine[nearest][1]
-        own, other = (self._tune(quantity, each, ONE_PASS, quantity) for each in (daily, known))
-        if known.any() and other.bound(quantity) >= own.bound(quantity):
-            daily, (first, last, count) = known, tuning.NEAR_STEPS
+        if (mixed := self._chord(quantity)[1]) is not None:
+            daily, (first, last, count) = mixed, tuning.NEAR_STEPS
         for restart in range(tuning.MOST_RESTARTS):
             lacking, steps = bounds.lacking(quantity), (first * tuning.LONGER**restart, last, count)
             tuned = self._tune(quantity, daily, steps, quantity)

@@ -13,7 +13,7 @@ from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.graph_day import CLOSED
 from perishable.optimize.decomposition.quantity_prices import QuantityPrices
 from perishable.optimize.decomposition.splits import split_steps
-from perishable.optimize.decomposition.tuning import FEWEST_LOTS
+from perishable.optimize.decomposition.tuning import FEWEST_LOTS, LOT_SHIFT
 
 
 def choose_lot(scenario: Scenario, graph: Graph, quantity: int, steps: float) -> int:
@@ -22,7 +22,8 @@ def choose_lot(scenario: Scenario, graph: Graph, quantity: int, steps: float) ->
     room = 1 / np.mean(1 / (levels + 1))  # small retailers suffer most
     largest = int(min(room / FEWEST_LOTS, math.sqrt(split_steps(graph, quantity) / steps)))
     spare = (scenario.warehouse.order_quantity or graph.largest_order) - quantity
-    fitting = [lot for lot in range(largest, largest // 2, -1) if -quantity % lot <= spare]
+    spare = min(spare, round(LOT_SHIFT * scenario.demand.sum(axis=0).std()))
+    fitting = [lot for lot in range(largest, largest // 3, -1) if -quantity % lot <= spare]
     return min(fitting, key=lambda lot: -quantity % lot, default=1)
 
 

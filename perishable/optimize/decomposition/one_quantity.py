@@ -104,15 +104,17 @@ class OneQuantity:
         """Side by side, each from the prices of the round before."""
         bound, planner = float(self.bounds.values[self.quantity]), self.planner
         temperatures = [share * gap_a_day for share in effort.temperatures]
-        nearly = tuning.NEARLY_CLOSED * (self.bounds.to_beat - bound)
-        if effort.width <= tuning.WIDEST_RESCUE and self.bounds.lacking(self.quantity) < nearly:
-            self._take(*self._cool(temperatures))
-            return
         if self._trails_by(tuning.BEHIND) and not planner.free:
             # This turn is for the bound, so plans get no more than the time that it takes.
             width = min(effort.width, tuning.WIDEST_RESCUE)
             effort = effort._replace(width=width, settling=tuning.SWEEPS * len(temperatures))
         cooled = self.pool.submit(self._cool, temperatures)
+        if self.bounds.lacking(self.quantity) < tuning.NEARLY_CLOSED * (
+            self.bounds.to_beat - bound
+        ):
+            self._take(*cooled.result())
+            if not self._worth_more():
+                return
         task = self.pool.submit(planner.task, self.prices, gap_a_day, effort).result()
         task, settlers = planner.choose_work(task, bound)
         settled = {each: self.pool.submit(each, task) for each in settlers}

@@ -29,7 +29,7 @@ SPARE_ORDERS = 0.03  # a graph cut off this far above Q serves the next few valu
 # Linear prices: the first and last step, as shares of the range of prices, and how many there are.
 COARSE_STEPS = (0.2, 0.02, 50)  # enough to rule out most values of Q
 FINE_STEPS = (0.1, 0.001, 200)
-NEAR_STEPS = (0.02, 0.001, 100)  # in their place, from fine prices that coarse ones do not beat
+NEAR_STEPS = (0.02, 0.001, 100)  # in their place, between two values of Q that have had them
 WORTH_TUNING = 0.1  # of what the bound lacks, if its own prices may gain that much
 MOST_RESTARTS = 5  # of the fine steps, where shelves overflow
 LONGER = 3  # times the first step, at each restart
@@ -45,7 +45,7 @@ OVERSHOOT = 1.3  # of the exact coordinate step; converges faster, and below 2 i
 HOPELESS = 50.0  # temperatures: larger regrets all count as this, which spares work on them
 USUAL_GAP = 0.02  # temperatures follow the gap, but a wider one is the plan's fault
 USUAL_RETAILERS = 5  # more of them share the gap, and are cooled further
-NEARLY_CLOSED = 0.04  # of its gap: a Q that lacks less needs only an early round's prices, no plan
+NEARLY_CLOSED = 0.03  # of its gap: a Q that lacks less is cooled first, and may then need no plan
 SHARE_SCALE = 0.04  # of wasting a unit every day: a range dearer by this loses most of its share
 SHARE_DRIFT = 0.4  # how much of that loss lasts beyond one sweep
 LEAST_SHARE = 1e-4  # so that a range of levels can come back
@@ -55,6 +55,7 @@ MOST_SWEEP_STEPS = 6e8  # the same, for a plan
 
 # Plans in lots.
 FEWEST_LOTS = 4  # within the stocks at which a retailer may order
+LOT_SHIFT = 0.03  # standard deviations of daily demand: Q may rise so far to fit a lot
 WIDER_IN_LOTS = 3  # beams gain more from width where demand is large
 WORTH_POLISHING = 0.003  # dearer than the best plan, at most
 POLISHING_NODES = 20
