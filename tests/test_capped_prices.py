@@ -9,7 +9,10 @@ from enumeration import optimum, random_scenario
 
 from perishable import base_case, solve
 from perishable.model.stock import REVIEWS
+from perishable.optimize.decomposition import tuning
+from perishable.optimize.decomposition.bounds import QuantityBounds
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
+from perishable.optimize.decomposition.linear_bounds import LinearBounds
 from perishable.optimize.decomposition.linear_prices import price_floor, tune_linear_prices
 from perishable.optimize.decomposition.money import Money
 from perishable.optimize.decomposition.paths import cost_by_range, cost_to_go
@@ -18,6 +21,8 @@ from perishable.optimize.decomposition.quantity_prices import (
     starting_prices,
     tune_quantity_prices,
 )
+from perishable.optimize.greedy import order_nothing
+from perishable.optimize.search import Search, SolveOptions
 
 
 def never(*_):
@@ -84,3 +89,24 @@ def test_prices_for_a_span_of_q_keep_most_of_their_gain_on_all_of_it(seed):
 
     alone, shared = gains(120, 0), gains(122, 4)
     assert shared.min() > 0.6 * alone[2] > max(0, *alone[[0, 1, 3, 4]])
+
+
+def test_a_q_between_two_tuned_ones_is_tuned_only_if_that_may_gain_much(monkeypatch):
+    scenario = base_case(periods=40, demand={"mean": 60}, retailers={"order_cost": 150})
+    graph = build_graph(scenario, level_ranges(scenario))
+
+    def gain_and_share_of_gap(ends, worth):
+        monkeypatch.setattr(tuning, "WORTH_TUNING", worth)
+        search = Search(scenario, SolveOptions(0, None, "auto", "strong", 1))
+        search.offer(order_nothing(scenario))
+        bounds = QuantityBounds(search, graph, search.prove)
+        linear = LinearBounds(bounds, graph, None)
+        for quantity in (*ends, 300):
+            before = bounds.values[300]
+            linear.tune_finely(quantity, linear.tune_coarsely(quantity))
+        return bounds.values[300] - before, (bounds.values[300] - before) / bounds.lacking(300)
+
+    gain, share = gain_and_share_of_gap((250, 350), worth=0)
+    assert gain > 0
+    assert gain_and_share_of_gap((250, 350), worth=share / 2)[0] == gain
+    assert gain_and_share_of_gap((299, 301), worth=share / 2)[0] == 0

@@ -18,6 +18,7 @@ from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.level_plan import level_plan
 from perishable.optimize.decomposition.linear_prices import tune_linear_prices
 from perishable.optimize.decomposition.money import Money
+from perishable.optimize.decomposition.one_quantity import OneQuantity
 from perishable.optimize.decomposition.planner import Findings, Planner
 from perishable.optimize.decomposition.quantity_prices import (
     priced_bounds,
@@ -361,3 +362,17 @@ def test_branching_on_free_levels_spends_nothing_on_plans_for_a_range(seed, monk
         seed, periods=10, demand={"mean": 5, "retailers": 2}, retailers={"reorder_level": "free"}
     )
     assert solve(scenario, method="decomposition", progress=False).gap <= 0.01
+
+
+@pytest.mark.parametrize("stalls", [True, False])
+def test_the_joint_programme_takes_over_when_prices_stall(stalls, monkeypatch):
+    """With no round at which it is due anyway."""
+    rounds, runs = [each._replace(joint_steps=0) for each in tuning.ROUNDS[:4]], []
+    monkeypatch.setattr(tuning, "ROUNDS", rounds)
+    monkeypatch.setattr(tuning, "CHEAP_JOINT_STEPS", 0)
+    monkeypatch.setattr(tuning, "STALLED", 0.5 if stalls else -np.inf)
+    close_gap = OneQuantity.close_gap
+    monkeypatch.setattr(OneQuantity, "close_gap", lambda self: runs.append(close_gap(self)))
+    scenario = base_case(periods=30, demand={"retailers": 4}, warehouse={"order_quantity": 40})
+    result = solve(scenario, method="decomposition", gap=0, progress=False)
+    assert bool(runs) == (result.status == "optimal") == stalls

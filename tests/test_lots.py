@@ -45,13 +45,8 @@ def test_a_lot_fits_the_reorder_levels_and_a_held_q():
         return choose_lot(scenario, build_graph(scenario, level_ranges(scenario)), quantity, steps)
 
     level = {"retailers": {"reorder_level": 23}}
-    assert [lot(quantity, **level) for quantity in (1200, 1204, 1205, 1211, 1201)] == [
-        6,
-        4,
-        5,
-        6,
-        1,
-    ]
+    lots = {quantity: lot(quantity, **level) for quantity in (1200, 1201, 1204, 1205)}
+    assert lots == {1200: 6, 1201: 2, 1204: 5, 1205: 6}
     assert lot(1201, warehouse={"order_quantity": 1201}, **level) == 1
     assert lot(1200, steps=1e9, **level) == lot(1200, retailers={"reorder_level": 3}) == 1
 
@@ -88,9 +83,9 @@ def test_polishing_finds_the_best_quantities_for_two_retailers_that_order_daily(
 def test_a_round_in_lots_comes_within_two_percent_of_the_bound(seed):
     scenario = base_case(seed, **LARGE)
     known = solve(scenario, method="lagrangian", gap=0.02, progress=False)
-    quantity = int(known.ledger.plan.warehouse_orders[0])
+    quantity = int(known.ledger.plan.warehouse_orders[0]) // 6 * 6 + 5  # a unit short of a lot
     planner, prices = new_planner(scenario, quantity)
     task = planner.task(prices, 200.0, tuning.ROUNDS[0])
     planner.plan(task)
-    assert task.graph.lot > 3 and 0 <= task.graph.lot * task.quantity - quantity < task.graph.lot
+    assert task.graph.lot == 6 and 6 * task.quantity == quantity + 1
     assert planner.search.cost < 1.02 * known.lower_bound

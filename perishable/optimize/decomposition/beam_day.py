@@ -139,6 +139,7 @@ def _take_turn(
         node, given = mornings.nodes[morning, retailer], guide.quantity - left
         before = states.regret[state] - finish[morning, retailer, given]
         rest = finish[morning, retailer + 1, given:]
+        others = states.rows[state, TOTAL] - graph.stock[node]
         may_order = mornings.may_order[morning, retailer]
         _order_costs(guide, node, may_order, costs)
         for order in range(left + 1 if may_order else 1):
@@ -147,12 +148,7 @@ def _take_turn(
             if regret >= highest_limit:
                 continue
             head = _head(graph, node, on_arc)
-            total = (
-                states.rows[state, TOTAL]
-                - graph.stock[node]
-                + graph.stock[head]
-                - order * graph.lot
-            )
+            total = others + graph.stock[head] - order * graph.lot
             if regret < grown.limits[total % BANDS]:
                 key = states.rows[state, KEY] - codes[node] + codes[head]
                 key += (left // grain - (left - order) // grain) * UNIT_CODE

@@ -49,9 +49,7 @@ class BestFirst:
         self.bounds.prove(self.bounds.lowest)
         self._improve_handed_in()
         candidates = np.flatnonzero(self._in_play())
-        if (
-            len(candidates) and not self._turns
-        ):  # bounds say little until some prices have been tuned
+        if len(candidates) and not self._turns:  # bounds say little until some prices are tuned
             mean = self.scenario.demand.sum(axis=0).mean()
             self._take_turn(int(candidates[abs(candidates - mean).argmin()]))
         scouted = bound_only
@@ -130,13 +128,11 @@ class BestFirst:
 
     def _work_on(self, quantity: int) -> Iterator[None]:
         """Ever dearer work on one Q. After each turn another Q may have the lowest bound."""
-        mixed = self._linear.between_tuned(quantity)
-        daily = self._linear.tune_coarsely(quantity) if mixed is None else mixed
+        daily = self._linear.tune_coarsely(quantity)
         yield
         work = self._prepare(quantity, daily) if len(self.ranges) <= tuning.FEW_RETAILERS else None
         if not (work and work.joint_is_due(0)):
-            mixed = self._linear.between_tuned(quantity)
-            daily = self._linear.tune_finely(quantity, daily) if mixed is None else mixed
+            daily = self._linear.tune_finely(quantity, daily)
             yield
             enough = len(self._refined) >= tuning.MOST_QUANTITIES
             wanted = not enough or quantity == self.bounds.best_quantity
@@ -180,9 +176,8 @@ class BestFirst:
         """Prices per quantity take memory, so give up on the Q whose bound is highest."""
         best, in_play = self.bounds.best_quantity, self._in_play()
         held = [each for each in self._refined if in_play[each] and each != best]
-        if len(held) >= held_quantities(
-            self.graph.surplus_from.size * self.graph.surplus_from.max()
-        ):
+        orders = self.graph.surplus_from
+        if len(held) >= held_quantities(orders.size * orders.max()):
             self._unfinished[max(held, key=self.bounds.values.__getitem__)] = False
 
     def _prepare(self, quantity: int, daily: Floats) -> OneQuantity | None:

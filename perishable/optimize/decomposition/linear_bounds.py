@@ -30,26 +30,11 @@ class LinearBounds:
         self._daily = np.zeros(len(self._floor)) if start is None else start / bounds.money.unit
         self._fine: dict[int, tuple[float, Floats]] = {}  # by Q: the bound and its prices
 
-    def between_tuned(self, quantity: int) -> Floats | None:
-        """A mix of the fine prices on both sides of Q, if tuning its own would gain little.
-
-        The best linear bound is convex in Q, so it lies under the chord between theirs.
-        """
-        chord, mixed = self._chord(quantity)
-        gain = chord - self.bounds.values[quantity]
-        return mixed if gain < tuning.WORTH_TUNING * self.bounds.lacking(quantity) else None
-
-    def _chord(self, quantity: int) -> tuple[float, Floats | None]:
-        below = max((each for each in self._fine if each < quantity), default=None)
-        above = min((each for each in self._fine if each > quantity), default=None)
-        if below is None or above is None:
-            return np.inf, None
-        share = (quantity - below) / (above - below)
-        (low, lower), (high, higher) = self._fine[below], self._fine[above]
-        return low + share * (high - low), lower + share * (higher - lower)
-
     def tune_coarsely(self, quantity: int) -> Floats:
         """Prices that allow any order, and so bound every Q."""
+        mixed, will_do = self._between_tuned(quantity)
+        if mixed is not None and will_do:
+            return mixed
         scenario, rates = self.bounds.search.scenario, self.bounds.money.rates
         pooled = pooled_prices(scenario, rates, self._floor, quantity)
         # Steps are too short to reach the price of a dear shortage, so that is taken over.
@@ -63,7 +48,10 @@ class LinearBounds:
     def tune_finely(self, quantity: int, daily: Floats) -> Floats:
         """Prices that allow no order above Q. Where shelves overflow, they have far to fall."""
         bounds, (first, last, count) = self.bounds, tuning.FINE_STEPS
-        if (mixed := self._chord(quantity)[1]) is not None:
+        mixed, will_do = self._between_tuned(quantity)
+        if mixed is not None:
+            if will_do:
+                return mixed
             daily, (first, last, count) = mixed, tuning.NEAR_STEPS
         for restart in range(tuning.MOST_RESTARTS):
             lacking, steps = bounds.lacking(quantity), (first * tuning.LONGER**restart, last, count)
@@ -81,6 +69,21 @@ class LinearBounds:
             if bounds.values[larger] == before or bounds.search.must_stop:
                 break
         return daily
+
+    def _between_tuned(self, quantity: int) -> tuple[Floats | None, bool]:
+        """A mix of the fine prices on both sides of Q, and whether its own would gain little.
+
+        The best linear bound is convex in Q, so it lies under the chord between theirs.
+        """
+        below = max((each for each in self._fine if each < quantity), default=None)
+        above = min((each for each in self._fine if each > quantity), default=None)
+        if below is None or above is None:
+            return None, False
+        share = (quantity - below) / (above - below)
+        (low, lower), (high, higher) = self._fine[below], self._fine[above]
+        gain = low + share * (high - low) - self.bounds.values[quantity]
+        little = gain < tuning.WORTH_TUNING * self.bounds.lacking(quantity)
+        return lower + share * (higher - lower), little
 
     def _tune(
         self,

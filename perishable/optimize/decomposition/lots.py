@@ -18,13 +18,14 @@ from perishable.optimize.decomposition.tuning import FEWEST_LOTS, LOT_SHIFT
 
 def choose_lot(scenario: Scenario, graph: Graph, quantity: int, steps: float) -> int:
     """A lot that brings the knapsacks near these steps, and has a multiple at or just above Q."""
-    levels = np.array([at.reorder_level or 0 for at in scenario.retailers])
-    room = 1 / np.mean(1 / (levels + 1))  # small retailers suffer most
+    levels = [at.reorder_level for at in scenario.retailers]
+    if None in levels:
+        return 1
+    room = 1 / np.mean(1 / (np.array(levels) + 1))  # small retailers suffer most
     largest = int(min(room / FEWEST_LOTS, math.sqrt(split_steps(graph, quantity) / steps)))
     spare = (scenario.warehouse.order_quantity or graph.largest_order) - quantity
     spare = min(spare, round(LOT_SHIFT * scenario.demand.sum(axis=0).std()))
-    fitting = [lot for lot in range(largest, largest // 3, -1) if -quantity % lot <= spare]
-    return min(fitting, key=lambda lot: -quantity % lot, default=1)
+    return max((lot for lot in range(1, largest + 1) if -quantity % lot <= spare), default=1)
 
 
 def graph_in_lots(graph: Graph, lot: int) -> Graph:

@@ -91,7 +91,7 @@ class Planner:
         """In lots where that saves much work. Its plans may then be for a Q just above this one."""
         task = PlanningTask(self.graph, self.quantity, prices, gap_a_day, effort)
         lot = choose_lot(self.scenario, self.graph, self.quantity, effort.knapsacks)
-        if lot == 1 or self.free:
+        if lot == 1:
             return task
         task = task._replace(
             graph=graph_in_lots(self.graph, lot),
@@ -212,7 +212,7 @@ class Planner:
     def _offer_polished(self, orders: Units | None) -> float:
         """A plan in lots that comes close to the best gets its quantities to the unit."""
         cost, best = self.offer(orders), Money.of(self.scenario).in_units(self.search.cost)
-        if orders is None or np.gcd.reduce(orders, axis=None) < 2 or self.free:
+        if orders is None or np.gcd.reduce(orders, axis=None) < 2:
             return cost
         if cost < (1 + tuning.WORTH_POLISHING) * best and not self.search.finished:
             ledger = replay(self.scenario, level_plan(self.scenario, orders))

@@ -34,7 +34,7 @@ def polish(ledger: Ledger, controls: Controls) -> Units | None:
     program.require("balance", evening == morning + q - scenario.demand + lost - wasted)
     program.require("order", morning <= levels, where=orders)
 
-    day, fresh = np.arange(shape[1]), 0 * q
+    day, fresh = np.arange(shape[1]), 0 * q  # all that has come and outlasts the evening
     for ago in range(scenario.shelf_life - 2):
         fresh += (day >= ago) * q[:, np.maximum(day - ago, 0)]
         fresh += (day < scenario.shelf_life - 2 - ago) * opening[:, [ago + 1]]
@@ -49,8 +49,4 @@ def polish(ledger: Ledger, controls: Controls) -> Units | None:
     priced = zip((UNIT, HOLDING, LOST_SALE, OUTDATE), (q, evening, lost, wasted), strict=True)
     program.minimise(*(rates[:-1, [rate]] * units for rate, units in priced), rates[-1, UNIT] * q)
     values = solve_program(program, controls=controls).values
-    return (
-        None
-        if values is None
-        else orders * values[program.columns["q"].positions].round().astype(np.int64)
-    )
+    return None if values is None else q.value(values).round().astype(np.int64)

@@ -160,9 +160,9 @@ def _halving(first: float, count: int) -> tuple[float, ...]:
 # A round cools for about as long as it settles, since the two run side by side.
 ROUNDS = (
     CoolingRound(_halving(0.12, 2), 60, 2, 1, 0, 20, knapsacks=4e6),
-    CoolingRound(_halving(0.048, 3), 200, 3, 1, 2e9, 40, 2e9, 5e6),
-    CoolingRound(_halving(0.024, 6), 600, 4, 1, 5e9, 70, 3e9, 1e7),
-    CoolingRound(_halving(0.012, 9), 1500, 5, 0, 1e10, 120, 6e9, 4e7),
+    CoolingRound(_halving(0.048, 3), 200, 3, 1, 2e9, 40, 2e9, knapsacks=5e6),
+    CoolingRound(_halving(0.024, 6), 600, 4, 1, 5e9, 70, 3e9, knapsacks=1e7),
+    CoolingRound(_halving(0.012, 9), 1500, 5, 0, 1e10, 120, 6e9, knapsacks=4e7),
     CoolingRound(_halving(0.006, 15), 4000, 7, 0, MOST_JOINT_STEPS, 200, 1e10),
     CoolingRound(_halving(0.003, 15), 12000, 10, replanning=1e10),
 )

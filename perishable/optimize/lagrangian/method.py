@@ -24,7 +24,7 @@ def run(search: Search) -> None:
 def rounds(search: Search) -> Iterator[Floats]:
     """Yield after each round of effort, so that another method can work in between.
 
-    Under ``level`` that is the best price so far for a unit on each day.
+    Under ``level``, what is yielded is the best price so far for a unit on each day.
     """
     search.prove(simple_bound(search.scenario))
     search.offer(greedy_plan(search.scenario))

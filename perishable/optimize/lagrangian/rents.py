@@ -14,10 +14,8 @@ from perishable.optimize.lagrangian.shelves import ShelfGrid
 
 def move_rents(shelves: ShelfGrid, overused: Floats, step: float) -> ShelfGrid:
     """A subgradient step. Over no unit's life do the rents add up to more than its cost."""
-    mornings, slope = (
-        max(1, shelves.life - 1),
-        overused / shelves.skip_from.max(axis=1).clip(1)[:, None],
-    )
+    mornings = max(1, shelves.life - 1)
+    slope = overused / shelves.skip_from.max(axis=1, keepdims=True).clip(1)
     rents = (shelves.rent + step * tuning.RENT_STEP / mornings * slope).clip(0)
     so_far = np.pad(rents, ((0, 0), (1, mornings - 1))).cumsum(axis=1)
     from_here = so_far[:, mornings:] - so_far[:, :-mornings]
