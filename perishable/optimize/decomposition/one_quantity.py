@@ -109,9 +109,8 @@ class OneQuantity:
             width = min(effort.width, tuning.WIDEST_RESCUE)
             effort = effort._replace(width=width, settling=tuning.SWEEPS * len(temperatures))
         cooled = self.pool.submit(self._cool, temperatures)
-        if self.bounds.lacking(self.quantity) < tuning.NEARLY_CLOSED * (
-            self.bounds.to_beat - bound
-        ):
+        nearly = tuning.NEARLY_CLOSED * (self.bounds.to_beat - bound)
+        if self.bounds.lacking(self.quantity) < nearly:
             self._take(*cooled.result())
             if not self._worth_more():
                 return
