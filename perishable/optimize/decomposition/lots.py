@@ -1,7 +1,7 @@
 """Orders in whole lots, as of 6 units. A day's knapsack then takes a 36th of the steps.
 
 That cuts off plans, so it gives no bound. But a retailer may order at any stock from 0 to s, and
-while that range holds a few lots, plans in lots are nearly as good as any.
+while that range holds a few lots, many good plans remain.
 """
 
 import math
