@@ -5,6 +5,8 @@ import threading
 import time
 from dataclasses import dataclass
 
+import numpy as np
+
 from perishable.model.kpis import relative_gap
 from perishable.model.ledger import Ledger
 from perishable.model.plan import Plan
@@ -42,6 +44,7 @@ class Search:
         self.options = options
         self.best: Ledger | None = None
         self.bound = 0.0  # no cost is negative
+        self.by_quantity = np.empty(0)  # under level, a bound for each Q, and the last for all above
         self.milestones: list[Milestone] = []
         self.notes: list[str] = []  # for the user, shown with the result
         self.solver = "none"  # a method that calls a MILP solver names it here

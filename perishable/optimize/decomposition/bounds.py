@@ -34,8 +34,9 @@ class QuantityBounds:
             warehouse[ORDER] + warehouse[UNIT] * self.quantities
         )
         self.values = self.buying.copy()
-        if inherited is not None:
-            self.values = np.maximum(self.values, inherited.take(self.quantities, mode="clip"))
+        for known in (inherited, self.money.round_up(search.by_quantity / self.money.unit)):
+            if known is not None and np.size(known):
+                self.values = np.maximum(self.values, np.take(known, self.quantities, mode="clip"))
         self.values[: held or 1] = np.inf  # the one plan with Q = 0 is known, if it is allowed
         self.dead_end = first_dead_end(search.scenario)  # the least Q known to have no plan
         self.values[self.quantities >= self.dead_end] = np.inf

@@ -13,6 +13,7 @@ from perishable.optimize.lagrangian.paths import Stopped
 from perishable.optimize.lagrangian.relaxation import LagrangianDual
 from perishable.optimize.lagrangian.tuning import ROUNDS, TRIED_LEVELS
 from perishable.optimize.search import Search
+from perishable.optimize.total_stock import bound_quantities
 
 
 def run(search: Search) -> None:
@@ -75,6 +76,8 @@ def _price_and_plan(search: Search) -> Iterator[Floats]:
             if planner is not prover:  # its bound holds for its own levels only
                 planner.climb(effort, lambda bound: None)
             planner.plan(effort)
+        if scenario.ordering == "level":
+            bound_quantities(search)
         yield prover.guide.tariff.unit[:, 0, 0] - scenario.warehouse.unit_cost
         if search.finished:
             return

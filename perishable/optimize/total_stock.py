@@ -1,0 +1,180 @@
+"""A bound for ``level``, by dynamic programming over the total stock of all retailers.
+
+Prices let that total be high and low at once. This programme does not, but forgets overnight whose
+the stock is. So it gives the better bound where demand is steady and orders are frequent.
+
+Only units that will be sold count as stock: the others pay all their costs on arrival. A sale that
+will be lost between two orders counts too, as a *stand-in* that is bought for the cost of the loss.
+"""
+
+from collections.abc import Iterator
+from itertools import count, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from perishable.compiled import Floats, Units, kernel
+from perishable.model.scenario import Scenario
+from perishable.optimize.cost_table import HOLDING, LOST_SALE, ORDER, OUTDATE, UNIT, cost_table
+from perishable.optimize.search import Search
+
+MOST_TOTALS = 4e6  # over all days
+MOST_SPLITTING_STEPS = 1.5e9
+MOST_SCANNED = 1e8  # totals, over all days and the values of Q on one side
+
+
+class Totals(NamedTuple):
+    """The programme's costs. The highest total stands for all above it too."""
+
+    base: float  # of buying all demand, and of the warehouse's orders
+    morning: Floats  # [day, total]: of last night's holding, and of the fewest orders today
+    demand: Units  # [day]
+    lasting: Units  # [day, n]: the least evening stock that lasts some retailer n days
+    lost: Floats  # [n]: of a stand-in, less the holding that it will be charged on n nights
+    full: Units  # [day]: the least evening stock with which a retailer can have a surplus
+    surplus: Floats  # [day]: of a unit that is never sold
+
+    def or_more(self) -> "Totals":
+        """A relaxation for every larger Q too: each day may bring any number of further units."""
+        return self._replace(lost=0 * self.lost)
+
+    def or_less(self) -> "Totals":
+        """And for every smaller Q: any number may stay away."""
+        return self._replace(full=0 * self.full, surplus=0 * self.surplus)
+
+
+def bound_quantities(search: Search) -> None:
+    """Fill in ``search.by_quantity``, outward from the best plan's Q, unless that has been done."""
+    scenario, best = search.scenario, search.best
+    if len(search.by_quantity) or search.finished or best is None:
+        return
+    search.by_quantity = np.zeros(1)
+    start, highest = int(best.plan.warehouse_orders[0]), int(best.carried[:-1].sum((0, 2)).max())
+    # With a day's demand on the shelves, the highest total saves no orders that others cannot.
+    size = min(2 * highest + start + 2, _most_totals(scenario))
+    totals = build_totals(scenario, size) if start and size > highest + 1 else None
+    if totals is None or (at_start := cheapest(totals, start)) <= search.bound:
+        return
+    below = above = [at_start]
+    if not scenario.warehouse.order_quantity:
+        below = list(_scan(search, totals, totals.or_less(), count(start - 1, -1), at_start))
+        above = list(_scan(search, totals, totals.or_more(), count(start + 1), at_start))
+    values = np.array([*below[::-1], at_start, *above])
+    search.by_quantity = np.pad(values, (start - len(below), 0), mode="edge")
+    search.prove(min(search.cost, values.min()))  # the plan with Q = 0 has been offered
+
+
+def _scan(
+    search: Search, totals: Totals, beyond: Totals, quantities: Iterator[int], at_start: float
+) -> Iterator[float]:
+    """A bound for each Q in turn. The last holds for all further ones too."""
+    enough = max(at_start, (1 - search.options.gap) * search.cost)
+    for quantity in islice(quantities, int(MOST_SCANNED / totals.morning.size)):
+        if quantity == 0 or search.must_stop:
+            break
+        bound = cheapest(totals, quantity)
+        if bound <= search.bound or (bound >= enough and cheapest(beyond, quantity) >= enough):
+            break
+        yield bound
+    yield cheapest(beyond, quantity) if quantity else np.inf
+
+
+def estimate_gigabytes(scenario: Scenario) -> float:
+    return 8 * min(MOST_TOTALS, 3 * scenario.demand.sum() * scenario.shelf_life) / 1e9
+
+
+def _most_totals(scenario: Scenario) -> int:
+    steps = scenario.demand.size * (scenario.shelf_life + 5)
+    return int(min(MOST_TOTALS / scenario.periods, MOST_SPLITTING_STEPS / steps))
+
+
+def build_totals(scenario: Scenario, size: int) -> Totals | None:
+    """For totals below ``size``. None if losing a sale costs no more than making it."""
+    rates, days, nights = cost_table(scenario), scenario.periods, scenario.shelf_life - 2
+    least = rates[:-1].min(axis=0)
+    bought = least[UNIT] + rates[-1, UNIT]
+    if (margin := least[LOST_SALE] - bought) <= 0:
+        return None
+    holding = min(least[HOLDING], margin / (nights + 1))  # so that no stand-in earns money
+    lost = (margin - holding * np.arange(nights + 2)).clip(0)
+    so_far = np.pad(scenario.demand, ((0, 0), (1, nights + 1))).cumsum(axis=1)
+    windows = np.lib.stride_tricks.sliding_window_view(so_far, nights + 2, axis=1)
+    covers = (windows - windows[..., :1]).clip(max=size)
+    levels = [size if at.reorder_level is None else at.reorder_level for at in scenario.retailers]
+    morning = _order_costs(covers, np.minimum(levels, size), rates[:-1, ORDER].copy(), size)
+    morning[:-1].clip(least[ORDER], out=morning[:-1])  # someone must take Q
+    opening = sum(sum(at.opening_stock) for at in scenario.retailers)
+    morning[0] += lost[-1] * (np.arange(size) - opening).clip(0)
+    morning[1:] += holding * np.arange(size)
+    lasting, left = covers[:, 1:].min(axis=0).clip(max=size - 1), days - np.arange(days)
+    return Totals(
+        base=float(bought * (scenario.demand.sum() - opening) + days * rates[-1, ORDER]),
+        morning=morning,
+        demand=scenario.demand.sum(axis=0),
+        lasting=lasting,
+        lost=lost,
+        full=lasting[:, nights].copy(),
+        surplus=bought + least[HOLDING] * left.clip(max=nights) + least[OUTDATE] * (nights < left),
+    )
+
+
+@kernel
+def _order_costs(covers: Units, levels: Units, order_costs: Floats, size: int) -> Floats:
+    """``[day, total]``: a knapsack splits the total. Infinite where that cannot be done.
+
+    A retailer that orders in n days holds their demand, ``covers[retailer, day, n]``, and at most
+    its reorder level more.
+    """
+    costs, spare = np.full((covers.shape[1], size), np.inf), np.empty(size)
+    for day, row in enumerate(costs):
+        row[0] = 0
+        for retailer, level in enumerate(levels):
+            reach = 0
+            while reach < level:
+                shift = min(reach + 1, level - reach)
+                _add(spare, row, 0.0)
+                _lower(row[shift:], spare)
+                reach += shift
+            _add(spare, row, 0.0)
+            _add(row, spare, order_costs[retailer])
+            for cover in covers[retailer, day, 1:]:
+                _lower(row[cover:], spare)
+        row[-1] = 0
+    return costs
+
+
+@kernel
+def _add(target: Floats, source: Floats, extra: float) -> None:
+    for index in range(len(target)):
+        target[index] = source[index] + extra
+
+
+@kernel
+def _lower(target: Floats, source: Floats) -> None:
+    for index in range(len(target)):
+        target[index] = min(target[index], source[index])
+
+
+@kernel
+def cheapest(totals: Totals, quantity: int) -> float:
+    """No plan with this Q costs less. A total rises by stand-ins, and falls by a surplus."""
+    base, morning, demand, lasting, lost, full, surplus = totals
+    so_far, size = morning[0].copy(), morning.shape[1]
+    evening = np.empty(size)
+    for day in range(len(demand)):
+        change = quantity - demand[day]
+        for nights in range(len(lost)):
+            first, running = lasting[day, nights], np.inf
+            end = lasting[day, nights + 1] if nights + 1 < len(lost) else size
+            for total in range(min(0, change), end if first < end else min(0, change)):
+                kept = so_far[min(total - change, size - 1)] if total >= change else np.inf
+                running = min(running + lost[nights], kept)
+                if total >= first:
+                    evening[total] = running
+        for total in range(max(0, size - 1 - change), size):
+            evening[-1] = min(evening[-1], so_far[total])
+        for total in range(size - 2, full[day] - 1, -1):
+            evening[total] = min(evening[total], evening[total + 1] + surplus[day])
+        for total in range(size):
+            so_far[total] = evening[total] + morning[day + 1, total]
+    return base + so_far.min()
