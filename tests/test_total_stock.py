@@ -1,5 +1,6 @@
 """The bound from the retailers' total stock, against enumeration and the joint programme."""
 
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,9 +12,14 @@ from perishable.model.stock import REVIEWS
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
 from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.money import Money
-from perishable.optimize.greedy import simple_bound
+from perishable.optimize.greedy import greedy_plan, simple_bound
 from perishable.optimize.search import Search, SolveOptions
-from perishable.optimize.total_stock import bound_quantities, build_totals, cheapest
+from perishable.optimize.total_stock import (
+    bound_quantities,
+    build_totals,
+    cheapest,
+    estimate_gigabytes,
+)
 
 
 def longer_scenario(seed):
@@ -71,7 +77,7 @@ def test_no_plan_of_a_longer_case_costs_less(seed):
 
 
 def test_it_counts_the_orders_that_a_low_total_needs():
-    """Q = 6 just meets demand, so both retailers order daily. Q = 12 lets them take turns."""
+    """Q = 6 just meets demand, so both retailers order daily."""
     scenario = Scenario(
         ordering="level",
         demand={"values": [[3] * 4] * 2},
@@ -95,3 +101,15 @@ def test_the_scan_bounds_every_q_from_any_plan(seed, held):
     optima = np.array(list(joint_optima(scenario, quantities)))
     assert (search.by_quantity.take(quantities, mode="clip") <= optima + 1e-6).all()
     assert simple_bound(scenario) < search.bound <= optima.min() + 1e-6
+
+
+def test_the_memory_estimate_covers_the_largest_table():
+    scenario = base_case(demand={"retailers": 2, "mean": 20_000})
+    search = Search(scenario, SolveOptions(0, None, "auto", "strong", 1))
+    search.offer(greedy_plan(scenario))
+    cheapest(build_totals(scenario, 10), 1)  # compiles
+    tracemalloc.start()
+    bound_quantities(search)
+    peak = tracemalloc.get_traced_memory()[1] / 1e9
+    tracemalloc.stop()
+    assert peak < estimate_gigabytes(scenario) < 2 * peak

@@ -44,7 +44,7 @@ class Search:
         self.options = options
         self.best: Ledger | None = None
         self.bound = 0.0  # no cost is negative
-        self.by_quantity = np.empty(0)  # under level, a bound for each Q, and the last for all above
+        self.by_quantity = np.empty(0)  # a bound for each Q; the last holds for all above it
         self.milestones: list[Milestone] = []
         self.notes: list[str] = []  # for the user, shown with the result
         self.solver = "none"  # a method that calls a MILP solver names it here

@@ -20,6 +20,7 @@ from perishable.optimize.search import Search
 
 MOST_TOTALS = 4e6  # over all days
 MOST_SPLITTING_STEPS = 1.5e9
+SPARE_ROWS = 8  # of the table, for the end of the horizon and to work in
 MOST_SCANNED = 1e8  # totals, over all days and the values of Q on one side
 
 
@@ -55,7 +56,7 @@ def bound_quantities(search: Search) -> None:
     totals = build_totals(scenario, size) if start and size > highest + 1 else None
     if totals is None or (at_start := cheapest(totals, start)) <= search.bound:
         return
-    below = above = [at_start]
+    below, above = [], []
     if not scenario.warehouse.order_quantity:
         below = list(_scan(search, totals, totals.or_less(), count(start - 1, -1), at_start))
         above = list(_scan(search, totals, totals.or_more(), count(start + 1), at_start))
@@ -80,7 +81,9 @@ def _scan(
 
 
 def estimate_gigabytes(scenario: Scenario) -> float:
-    return 8 * min(MOST_TOTALS, 3 * scenario.demand.sum() * scenario.shelf_life) / 1e9
+    """For the table of totals, and two copies of what each retailer's covers hold."""
+    a_day = _most_totals(scenario) + 2 * len(scenario.retailers) * scenario.shelf_life
+    return 8 * (scenario.periods + SPARE_ROWS) * a_day / 1e9 if scenario.ordering == "level" else 0.0
 
 
 def _most_totals(scenario: Scenario) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 
 from perishable.compiled import Floats
 from perishable.model.scenario import Scenario
+from perishable.optimize import total_stock
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.graph import level_ranges, surplus_thresholds
 
@@ -59,7 +60,9 @@ def estimate_size(scenario: Scenario) -> GraphSize:
     prices = demand.size * min(thresholds.max(), 2 * quantity + 1)
     prices *= held_quantities(prices) + 1  # and the best plan's
     memory = BYTES_AN_ARC * arcs + BYTES_A_PRICE * (prices + len(demand) * quantity)
-    return GraphSize(float(arcs), float(memory + _search_bytes(whole)) / 1e9)
+    gigabytes = float(memory + _search_bytes(whole)) / 1e9
+    # The total stock's programme is gone before the graph is built.
+    return GraphSize(float(arcs), max(gigabytes, total_stock.estimate_gigabytes(scenario)))
 
 
 def held_quantities(prices: float) -> int:
