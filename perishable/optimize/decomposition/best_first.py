@@ -39,7 +39,7 @@ class BestFirst:
         self._work: dict[int, Iterator[None]] = {}
         self._turns: Counter[int] = Counter()
         self._unfinished = np.ones(len(bounds.values), dtype=bool)
-        self._linear = LinearBounds(bounds, graph, pool, daily)
+        self._linear = LinearBounds(bounds, graph, pool, daily, self._sketch())
         self._cut_graph: Graph | None = None
         self._refined: list[int] = []  # each Q that got more than linear prices
         self._exact: set[int] = set()  # those of them for which a joint programme fits
@@ -70,6 +70,16 @@ class BestFirst:
                 self._take_turn(best)
             else:
                 self._take_turn(lowest)
+
+    def _sketch(self) -> Graph | None:
+        """The thinnest graph, if that is far smaller. Its linear prices are nearly the same."""
+        graph, (for_each, in_all) = self.graph, tuning.WORTH_A_SKETCH
+        orders = (graph.surplus_from + 1).sum(axis=1) @ [len(own) for own in self.ranges]
+        if len(graph.stock) + len(graph.head) < max(for_each * orders, in_all):
+            return None
+        return build_graph(
+            self.scenario, self.ranges, stop=lambda: self.search.must_stop, most_arcs=0
+        )
 
     def _improve_handed_in(self) -> None:
         """Where each Q is dear to bound, a good plan comes first: it spares most of them that."""

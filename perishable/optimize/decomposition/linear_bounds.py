@@ -21,10 +21,15 @@ ONE_PASS = (1, 1, 1)  # steps that leave the prices as they are
 
 class LinearBounds:
     def __init__(
-        self, bounds: QuantityBounds, graph: Graph, pool: Executor, start: Floats | None = None
+        self,
+        bounds: QuantityBounds,
+        graph: Graph,
+        pool: Executor,
+        start: Floats | None = None,
+        sketch: Graph | None = None,
     ) -> None:
-        """``start`` is another method's prices, in money."""
-        self.bounds, self.graph, self.pool = bounds, graph, pool
+        """``start`` is another method's prices, in money. Most steps are taken on any ``sketch``."""
+        self.bounds, self.graph, self.pool, self._sketch = bounds, graph, pool, sketch
         self._floor, self._range = price_floor(graph), price_range(bounds.money.rates)
         # The last fine prices, to start from.
         self._daily = np.zeros(len(self._floor)) if start is None else start / bounds.money.unit
@@ -96,8 +101,10 @@ class LinearBounds:
             return self.bounds.search.must_stop or self.bounds.would_close(quantity, bound)
 
         steps = self._range * np.geomspace(*shares)
-        tuned = tune_linear_prices(
-            self.graph, quantity, daily, steps, enough, self.pool, largest_order
-        )
+        ending = enough, self.pool, largest_order
+        if self._sketch and len(steps) > 1:
+            daily = tune_linear_prices(self._sketch, quantity, daily, steps, *ending).daily
+            steps = steps[len(steps) // 2 :: tuning.SKETCHED_STEPS]
+        tuned = tune_linear_prices(self.graph, quantity, daily, steps, *ending)
         self.bounds.lift(slice(None), tuned.bound(self.bounds.quantities))
         return tuned

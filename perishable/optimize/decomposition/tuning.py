@@ -34,6 +34,8 @@ WORTH_TUNING = 0.1  # of what the bound lacks, if its own prices may gain that m
 MOST_RESTARTS = 5  # of the fine steps, where shelves overflow
 LONGER = 3  # times the first step, at each restart
 WORTH_A_RESTART = 0.03  # of what the bound still lacks, if the last steps gained that much
+SKETCHED_STEPS = 4  # after a sketch, the graph itself gets one in so many of the later half
+WORTH_A_SKETCH = (6, 3e5)  # if the graph has more nodes and arcs: for each order, and in all
 THREADED_ARCS = 1e5  # a second thread does not pay for fewer
 
 # Prices per quantity.
