@@ -81,6 +81,7 @@ class Planner:
         self.free = bool(self.levels.free)
         self._random = random.Random(quantity)
         self._doubts = True  # until a beam that doubts the prices does worse than one that does not
+        self._polished_off = 0.0  # the most that polishing has saved
         self._beam_cost, self._temperatures = np.inf, cycle(tuning.DAY_BY_DAY_TEMPERATURES)
         ways: list[Settler] = [self._settle_day_by_day, self._settle_at_once]
         lumpy = len(ranges) > tuning.CROWD and any(at.order_cost for at in self.scenario.retailers)
@@ -183,11 +184,11 @@ class Planner:
                 self._offer_if_allowed(self.found.orders + change)
             in_vain = 0.0 if before - self.found.cost > notable else in_vain + taken
 
-    def _offer_if_allowed(self, orders: Units) -> None:
+    def _offer_if_allowed(self, orders: Units) -> float:
         """Two changes may clash, and one found on a thin graph may order with too much stock."""
         needed = lowest_levels(self.scenario, orders)
-        if orders.min() >= 0 and np.less_equal(needed, [own[0].high for own in self.ranges]).all():
-            self.offer(orders)
+        within = np.less_equal(needed, [own[0].high for own in self.ranges]).all()
+        return self.offer(orders if within and orders.min() >= 0 else None)
 
     def follow(
         self, programme: JointProgramme, prices: Floats, bound: float, pool: Executor
@@ -210,15 +211,17 @@ class Planner:
         return cost
 
     def _offer_polished(self, orders: Units | None) -> float:
-        """A plan in lots that comes close to the best gets its quantities to the unit."""
+        """A plan in lots gets its quantities to the unit, if that may make it the best."""
         cost, best = self.offer(orders), Money.of(self.scenario).in_units(self.search.cost)
-        if orders is None or np.gcd.reduce(orders, axis=None) < 2:
+        if orders is None or np.gcd.reduce(orders, axis=None) < 2 or self.search.finished:
             return cost
-        if cost < (1 + tuning.WORTH_POLISHING) * best and not self.search.finished:
+        hopeful = cost - self._polished_off < (1 + tuning.WORTH_POLISHING) * best
+        if hopeful or cost <= self.found.cost:  # each Q finds out what there is to save
             ledger = replay(self.scenario, level_plan(self.scenario, orders))
             controls = Controls(nodes=tuning.POLISHING_NODES, should_stop=self._stop)
             if (polished := polish(ledger, controls)) is not None:
-                self._offer_if_allowed(polished)
+                saving = cost - self._offer_if_allowed(polished)
+                self._polished_off = max(self._polished_off, saving)
         return cost
 
     def _beam(
