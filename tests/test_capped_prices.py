@@ -14,7 +14,6 @@ from perishable.optimize.decomposition.bounds import QuantityBounds
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
 from perishable.optimize.decomposition.linear_bounds import LinearBounds
 from perishable.optimize.decomposition.linear_prices import price_floor, tune_linear_prices
-from perishable.optimize.decomposition.money import Money
 from perishable.optimize.decomposition.paths import cost_by_range, cost_to_go
 from perishable.optimize.decomposition.quantity_prices import (
     priced_bounds,
@@ -22,6 +21,7 @@ from perishable.optimize.decomposition.quantity_prices import (
     tune_quantity_prices,
 )
 from perishable.optimize.greedy import order_nothing
+from perishable.optimize.money import Money
 from perishable.optimize.search import Search, SolveOptions
 
 

@@ -10,7 +10,7 @@ from perishable import base_case, solve
 from perishable.optimize.decomposition import quantity_prices
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
 from perishable.optimize.decomposition.linear_prices import price_floor, tune_linear_prices
-from perishable.optimize.decomposition.money import Money
+from perishable.optimize.money import Money
 from perishable.optimize.pooled_prices import pooled_prices
 
 

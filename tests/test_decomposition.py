@@ -15,9 +15,7 @@ from perishable.optimize.decomposition.beam import JointBeam
 from perishable.optimize.decomposition.dead_ends import first_dead_end, largest_passing
 from perishable.optimize.decomposition.graph import ANY_ORDER, build_graph, level_ranges
 from perishable.optimize.decomposition.joint import JointProgramme
-from perishable.optimize.decomposition.level_plan import level_plan
 from perishable.optimize.decomposition.linear_prices import tune_linear_prices
-from perishable.optimize.decomposition.money import Money
 from perishable.optimize.decomposition.one_quantity import OneQuantity
 from perishable.optimize.decomposition.planner import Findings, Planner
 from perishable.optimize.decomposition.quantity_prices import (
@@ -25,6 +23,8 @@ from perishable.optimize.decomposition.quantity_prices import (
     starting_prices,
     tune_quantity_prices,
 )
+from perishable.optimize.level_plan import level_plan
+from perishable.optimize.money import Money
 from perishable.optimize.search import Search, SolveOptions
 
 

@@ -10,11 +10,11 @@ from test_settling import new_planner
 from perishable import base_case, replay, solve
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
-from perishable.optimize.decomposition.level_plan import level_plan
 from perishable.optimize.decomposition.lots import choose_lot, graph_in_lots
-from perishable.optimize.decomposition.polish import polish
 from perishable.optimize.decomposition.window import follow
+from perishable.optimize.level_plan import level_plan
 from perishable.optimize.milp import Controls
+from perishable.optimize.polish import polish
 
 LARGE = {
     "periods": 30,

@@ -8,7 +8,7 @@ from perishable.io.limits import MAX_COST, MAX_DAILY_DEMAND, MAX_UNITS
 from perishable.optimize.cost_table import KEYS, cost_table
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
 from perishable.optimize.decomposition.linear_prices import price_floor, tune_linear_prices
-from perishable.optimize.decomposition.money import Money
+from perishable.optimize.money import Money
 from perishable.optimize.pooled_prices import pooled_prices
 
 FREE_ORDERS = {"order_cost": 0, "lost_sale_cost": 150}

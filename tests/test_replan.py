@@ -9,9 +9,7 @@ from perishable import RuleError, base_case, replay, solve
 from perishable.model.stock import REVIEWS
 from perishable.optimize.decomposition.beam import JointBeam
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
-from perishable.optimize.decomposition.level_plan import level_plan
 from perishable.optimize.decomposition.linear_prices import tune_linear_prices
-from perishable.optimize.decomposition.money import Money
 from perishable.optimize.decomposition.planner import Findings, Planner
 from perishable.optimize.decomposition.quantity_prices import (
     priced_bounds,
@@ -19,6 +17,8 @@ from perishable.optimize.decomposition.quantity_prices import (
     tune_quantity_prices,
 )
 from perishable.optimize.decomposition.window import cut_window, follow
+from perishable.optimize.level_plan import level_plan
+from perishable.optimize.money import Money
 from perishable.optimize.search import Search, SolveOptions
 
 

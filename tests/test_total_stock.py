@@ -11,8 +11,8 @@ from perishable import Scenario, base_case, solve
 from perishable.model.stock import REVIEWS
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
 from perishable.optimize.decomposition.joint import JointProgramme
-from perishable.optimize.decomposition.money import Money
 from perishable.optimize.greedy import greedy_plan, simple_bound
+from perishable.optimize.money import Money
 from perishable.optimize.search import Search, SolveOptions
 from perishable.optimize.total_stock import (
     bound_quantities,

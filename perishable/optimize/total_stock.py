@@ -82,8 +82,12 @@ def _scan(
 
 def estimate_gigabytes(scenario: Scenario) -> float:
     """For the table of totals, and two copies of what each retailer's covers hold."""
+    if scenario.ordering != "level":
+        return 0.0
     a_day = _most_totals(scenario) + 2 * len(scenario.retailers) * scenario.shelf_life
-    return 8 * (scenario.periods + SPARE_ROWS) * a_day / 1e9 if scenario.ordering == "level" else 0.0
+    return (
+        8 * (scenario.periods + SPARE_ROWS) * a_day / 1e9
+    )
 
 
 def _most_totals(scenario: Scenario) -> int:

@@ -8,8 +8,8 @@ from perishable.compiled import Floats
 from perishable.optimize.cost_table import ORDER, UNIT
 from perishable.optimize.decomposition.dead_ends import first_dead_end, largest_passing
 from perishable.optimize.decomposition.graph import Graph
-from perishable.optimize.decomposition.money import Money
 from perishable.optimize.decomposition.tuning import FEW_RETAILERS, REACH
+from perishable.optimize.money import Money
 from perishable.optimize.search import Search
 
 

@@ -25,8 +25,8 @@ from perishable.optimize.decomposition.graph_day import (
     forget_ballast,
     review_nodes,
 )
-from perishable.optimize.decomposition.money import Money
 from perishable.optimize.decomposition.tuning import MOST_ARCS
+from perishable.optimize.money import Money
 
 ANY_LEVEL = 2**60  # so high that the review always fires
 ANY_ORDER = 2**60

@@ -28,7 +28,7 @@ class LinearBounds:
         start: Floats | None = None,
         sketch: Graph | None = None,
     ) -> None:
-        """``start`` is another method's prices, in money. Most steps are taken on any ``sketch``."""
+        """``start`` is another method's prices, in money. A ``sketch`` takes most steps."""
         self.bounds, self.graph, self.pool, self._sketch = bounds, graph, pool, sketch
         self._floor, self._range = price_floor(graph), price_range(bounds.money.rates)
         # The last fine prices, to start from.

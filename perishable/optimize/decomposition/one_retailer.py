@@ -6,8 +6,8 @@ from perishable.compiled import Floats, Units, kernel
 from perishable.model.stock import must_order, opening_stock, sell_and_close
 from perishable.optimize.cost_table import HOLDING, LOST_SALE, OUTDATE, UNIT
 from perishable.optimize.decomposition.graph import ANY_LEVEL, level_ranges, surplus_thresholds
-from perishable.optimize.decomposition.level_plan import level_plan
-from perishable.optimize.decomposition.money import Money
+from perishable.optimize.level_plan import level_plan
+from perishable.optimize.money import Money
 from perishable.optimize.search import Search
 
 

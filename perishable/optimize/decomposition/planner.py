@@ -11,23 +11,21 @@ import numpy as np
 
 from perishable.compiled import Floats, Units
 from perishable.model.plan import Plan
-from perishable.model.replay import replay
 from perishable.optimize.daily_ascent import price_range
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.beam import JointBeam
 from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph
 from perishable.optimize.decomposition.joint import JointProgramme
-from perishable.optimize.decomposition.level_plan import level_plan, lowest_levels
 from perishable.optimize.decomposition.level_search import Levels, LevelSearch
 from perishable.optimize.decomposition.lots import choose_lot, graph_in_lots, prices_in_lots
-from perishable.optimize.decomposition.money import Money
-from perishable.optimize.decomposition.polish import polish
 from perishable.optimize.decomposition.quantity_prices import QuantityPrices, tune_quantity_prices
 from perishable.optimize.decomposition.replan import Replanner
 from perishable.optimize.decomposition.settling import settle, settle_day_by_day
 from perishable.optimize.decomposition.splits import split_steps
 from perishable.optimize.decomposition.tuning import CoolingRound
-from perishable.optimize.milp import Controls
+from perishable.optimize.level_plan import level_plan, lowest_levels
+from perishable.optimize.money import Money
+from perishable.optimize.polish import polished_plan
 from perishable.optimize.search import Search
 
 
@@ -184,11 +182,11 @@ class Planner:
                 self._offer_if_allowed(self.found.orders + change)
             in_vain = 0.0 if before - self.found.cost > notable else in_vain + taken
 
-    def _offer_if_allowed(self, orders: Units) -> float:
+    def _offer_if_allowed(self, orders: Units) -> None:
         """Two changes may clash, and one found on a thin graph may order with too much stock."""
         needed = lowest_levels(self.scenario, orders)
-        within = np.less_equal(needed, [own[0].high for own in self.ranges]).all()
-        return self.offer(orders if within and orders.min() >= 0 else None)
+        if orders.min() >= 0 and np.less_equal(needed, [own[0].high for own in self.ranges]).all():
+            self.offer(orders)
 
     def follow(
         self, programme: JointProgramme, prices: Floats, bound: float, pool: Executor
@@ -213,15 +211,13 @@ class Planner:
     def _offer_polished(self, orders: Units | None) -> float:
         """A plan in lots gets its quantities to the unit, if that may make it the best."""
         cost, best = self.offer(orders), Money.of(self.scenario).in_units(self.search.cost)
-        if orders is None or np.gcd.reduce(orders, axis=None) < 2 or self.search.finished:
+        if orders is None or np.gcd.reduce(orders, axis=None) < 2:
             return cost
         hopeful = cost - self._polished_off < (1 + tuning.WORTH_POLISHING) * best
-        if hopeful or cost <= self.found.cost:  # each Q finds out what there is to save
-            ledger = replay(self.scenario, level_plan(self.scenario, orders))
-            controls = Controls(nodes=tuning.POLISHING_NODES, should_stop=self._stop)
-            if (polished := polish(ledger, controls)) is not None:
-                saving = cost - self._offer_if_allowed(polished)
-                self._polished_off = max(self._polished_off, saving)
+        wanted = hopeful or cost <= self.found.cost  # each Q finds out what there is to save
+        if wanted and (plan := polished_plan(self.search, level_plan(self.scenario, orders))):
+            saving = cost - self.offer(plan.shipments.sum(axis=2))
+            self._polished_off = max(self._polished_off, saving)
         return cost
 
     def _beam(

@@ -60,7 +60,6 @@ FEWEST_LOTS = 4  # within the stocks at which a retailer may order
 LOT_SHIFT = 0.03  # standard deviations of daily demand: Q may rise so far to fit a lot
 WIDER_IN_LOTS = 3  # beams gain more from width where demand is large
 WORTH_POLISHING = 0.003  # dearer than the best plan, at most, after the largest saving so far
-POLISHING_NODES = 20
 MOST_REFITTING_STEPS = 2e8  # of all days' knapsacks in lots
 
 # Belief propagation. Over n sweeps the trust grows from FIRST_TRUST to 1 + EXTRA_TRUST / √n.

@@ -23,6 +23,7 @@ from perishable.optimize.lagrangian.patterns import OrderPatterns
 from perishable.optimize.lagrangian.rents import move_rents
 from perishable.optimize.lagrangian.shelves import build_shelves
 from perishable.optimize.lagrangian.tuning import Effort
+from perishable.optimize.polish import polished_plan
 from perishable.optimize.search import Search
 
 
@@ -86,7 +87,8 @@ class LagrangianDual:
         elif self.prices and held is None:
             self._search_quantities(max(0, round(self.prices.quantity)), effort)
         else:
-            self._offer(self._level_beam(held, effort))
+            self._offer(plan := self._level_beam(held, effort))
+            self._polish(plan)
 
     def _search_order_days(self, prices: FlexiblePrices, effort: Effort) -> None:
         """Plan with the warehouse's days open, then on that plan's days and the relaxation's."""
@@ -123,15 +125,24 @@ class LagrangianDual:
         stride = max(1, round(tuning.STRIDE * totals.std() / math.sqrt(len(totals))))
         starts = {suggested, suggested if self.quantity is None else self.quantity}
         costs: dict[int, float] = {}
+        plans: dict[int, Plan | None] = {}
         beam = partial(self._level_beam, effort=effort)
         with ThreadPoolExecutor(min(2, self.search.options.threads)) as pool:
             # Dead ends do not use up the tries: Q = 0 has none.
             while (left := effort.quantities - np.isfinite([*costs.values()]).sum()) > 0:
                 pair = _next_pair(costs, sorted(starts), stride)[:left]
-                costs |= zip(pair, map(self._offer, pool.map(beam, pair)), strict=True)
+                for quantity, plan in zip(pair, pool.map(beam, pair), strict=True):
+                    plans[quantity], costs[quantity] = plan, self._offer(plan)
                 if not pair or self.search.finished:
                     break
         self.quantity = min(costs, key=costs.__getitem__)
+        self._polish(plans[self.quantity])
+
+    def _polish(self, plan: Plan | None) -> None:
+        """With cheap orders this can save several per cent, and find a better Q."""
+        least, polished = self.cost, plan and polished_plan(self.search, plan)
+        if polished and self._offer(polished) < least:
+            self.quantity = int(polished.warehouse_orders[0])
 
     @property
     def _whole_levels(self) -> list[int]:

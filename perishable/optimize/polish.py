@@ -4,11 +4,28 @@ import numpy as np
 
 from perishable.compiled import Units
 from perishable.model.ledger import Ledger
+from perishable.model.plan import Plan
+from perishable.model.replay import replay
 from perishable.model.stock import OPTIONAL, PADDED, REQUIRED, opening_stock
 from perishable.optimize.cost_table import HOLDING, LOST_SALE, OUTDATE, UNIT
-from perishable.optimize.decomposition.money import Money
+from perishable.optimize.level_plan import level_plan
 from perishable.optimize.milp import Controls, solve_program
 from perishable.optimize.milp.program import Program
+from perishable.optimize.money import Money
+from perishable.optimize.search import Search
+
+MOST_POLISHED = 1e4  # retailer-days, for which the solver takes a second or two
+POLISHING_NODES = 20
+
+
+def polished_plan(search: Search, plan: Plan) -> Plan | None:
+    """A ``level`` plan with better quantities. None if it is too large, or no longer needed."""
+    scenario = search.scenario
+    if search.finished or scenario.demand.size > MOST_POLISHED or not plan.shipments.any():
+        return None
+    controls = Controls(nodes=POLISHING_NODES, should_stop=lambda: search.must_stop)
+    orders = polish(replay(scenario, plan), controls)
+    return None if orders is None else level_plan(scenario, orders)
 
 
 def polish(ledger: Ledger, controls: Controls) -> Units | None:
