@@ -138,7 +138,9 @@ class OneQuantity:
             return
         self.planner.follow(programme, prices, bound, self.pool)
         del programme  # the next needs its memory
-        if self._worth_more() and self.joint_is_due(tuning.MODEST_JOINT_STEPS):
+        # A thin graph's programme may lead to no plan where prices do, so they come first.
+        patient = self.graph.thin and self.joint_steps > tuning.MODEST_JOINT_STEPS
+        if self._worth_more() and self.joint_is_due(tuning.MODEST_JOINT_STEPS) and not patient:
             self.close_gap()
 
     def _polish(self) -> None:
