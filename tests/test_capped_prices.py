@@ -110,3 +110,28 @@ def test_a_q_between_two_tuned_ones_is_tuned_only_if_that_may_gain_much(monkeypa
     assert gain > 0
     assert gain_and_share_of_gap((250, 350), worth=share / 2)[0] == gain
     assert gain_and_share_of_gap((299, 301), worth=share / 2)[0] == 0
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_prices_from_a_sketch_give_nearly_the_same_bound(seed):
+    """Under ``required`` they would lose 2% to 3%, were the sketch not dropped."""
+    draw = np.random.default_rng(seed)
+    scenario = base_case(
+        periods=40,
+        shelf_life=9,
+        review=REVIEWS[seed % 3],
+        demand={"values": draw.poisson(4, (5, 40)) * (draw.random((5, 40)) < 0.5)},
+        retailers={"reorder_level": 5},
+    )
+    graph, thin = (build_graph(scenario, level_ranges(scenario), most_arcs=n) for n in (np.inf, 0))
+    assert len(thin.head) < len(graph.head) / 2
+
+    def bound(sketch):
+        search = Search(scenario, SolveOptions(0, None, "auto", "strong", 1))
+        search.offer(order_nothing(scenario))
+        bounds = QuantityBounds(search, graph, search.prove)
+        linear = LinearBounds(bounds, graph, None, sketch=sketch)
+        linear.tune_finely(10, linear.tune_coarsely(10))
+        return bounds.values[10]
+
+    assert bound(thin) == pytest.approx(bound(None), rel=0.002)

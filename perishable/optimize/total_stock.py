@@ -85,9 +85,7 @@ def estimate_gigabytes(scenario: Scenario) -> float:
     if scenario.ordering != "level":
         return 0.0
     a_day = _most_totals(scenario) + 2 * len(scenario.retailers) * scenario.shelf_life
-    return (
-        8 * (scenario.periods + SPARE_ROWS) * a_day / 1e9
-    )
+    return 8 * (scenario.periods + SPARE_ROWS) * a_day / 1e9
 
 
 def _most_totals(scenario: Scenario) -> int:

@@ -72,7 +72,7 @@ class BestFirst:
                 self._take_turn(lowest)
 
     def _sketch(self) -> Graph | None:
-        """The thinnest graph, if that is far smaller. Its linear prices are nearly the same."""
+        """The thinnest graph, if that is far smaller. Its linear prices are often as good."""
         graph, (for_each, in_all) = self.graph, tuning.WORTH_A_SKETCH
         orders = (graph.surplus_from + 1).sum(axis=1) @ [len(own) for own in self.ranges]
         if len(graph.stock) + len(graph.head) < max(for_each * orders, in_all):

@@ -103,8 +103,12 @@ class LinearBounds:
         steps = self._range * np.geomspace(*shares)
         ending = enough, self.pool, largest_order
         if self._sketch and len(steps) > 1:
-            daily = tune_linear_prices(self._sketch, quantity, daily, steps, *ending).daily
-            steps = steps[len(steps) // 2 :: tuning.SKETCHED_STEPS]
+            rough = tune_linear_prices(self._sketch, quantity, daily, steps, *ending)
+            real = self._tune(quantity, rough.daily, ONE_PASS, largest_order).bound(quantity)
+            if real - rough.bound(quantity) < tuning.LIKENESS * self.bounds.values[quantity]:
+                daily, steps = rough.daily, steps[len(steps) // 2 :: tuning.SKETCHED_STEPS]
+            else:  # ballast saves many reviews, which the sketch waives for nothing
+                self._sketch = None
         tuned = tune_linear_prices(self.graph, quantity, daily, steps, *ending)
         self.bounds.lift(slice(None), tuned.bound(self.bounds.quantities))
         return tuned

@@ -36,6 +36,7 @@ LONGER = 3  # times the first step, at each restart
 WORTH_A_RESTART = 0.03  # of what the bound still lacks, if the last steps gained that much
 SKETCHED_STEPS = 4  # after a sketch, the graph itself gets one in so many of the later half
 WORTH_A_SKETCH = (6, 3e5)  # if the graph has more nodes and arcs: for each order, and in all
+LIKENESS = 0.015  # a sketch whose bound falls short of the graph's by this share is dropped
 THREADED_ARCS = 1e5  # a second thread does not pay for fewer
 
 # Prices per quantity.
