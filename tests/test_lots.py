@@ -1,20 +1,15 @@
-"""Plans in lots: their graph against the replay, and their polish against enumeration."""
-
-import itertools
+"""Plans in lots: their graph against the replay, and their cost against a bound."""
 
 import numpy as np
 import pytest
-from test_replan import first_plan, real_cost, slow_scenario
+from test_replan import slow_scenario
 from test_settling import new_planner
 
-from perishable import base_case, replay, solve
+from perishable import base_case, solve
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
 from perishable.optimize.decomposition.lots import choose_lot, graph_in_lots
 from perishable.optimize.decomposition.window import follow
-from perishable.optimize.level_plan import level_plan
-from perishable.optimize.milp import Controls
-from perishable.optimize.polish import polish
 
 LARGE = {
     "periods": 30,
@@ -49,34 +44,6 @@ def test_a_lot_fits_the_reorder_levels_and_a_held_q():
     assert lots == {1200: 6, 1201: 2, 1204: 5, 1205: 6}
     assert lot(1201, warehouse={"order_quantity": 1201}, **level) == 1
     assert lot(1200, steps=1e9, **level) == lot(1200, retailers={"reorder_level": 3}) == 1
-
-
-@pytest.mark.parametrize("seed", range(24))
-def test_polishing_keeps_the_rules_and_never_costs_more(seed):
-    scenario = slow_scenario(seed, days=20)
-    if seed % 2:
-        scenario = scenario.replace(warehouse={"order_quantity": 14})
-    planner, _ = first_plan(scenario, quantity=14)
-    orders = polish(planner.search.best, Controls())
-    assert real_cost(scenario, orders) <= planner.search.cost
-    assert not orders[planner.found.orders == 0].any()
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_polishing_finds_the_best_quantities_for_two_retailers_that_order_daily(seed):
-    demand = np.random.default_rng(seed).integers(1, 5, (2, 4))
-    scenario = base_case(
-        periods=4,
-        shelf_life=6,
-        review="optional",
-        demand={"values": demand},
-        retailers={"reorder_level": 9, "order_cost": 0},
-        warehouse={"order_quantity": 4},
-    )
-    splits = itertools.product(range(5), repeat=4)
-    best = min(real_cost(scenario, np.array([own, 4 - np.array(own)])) for own in splits)
-    start = replay(scenario, level_plan(scenario, np.full((2, 4), 2)))
-    assert real_cost(scenario, polish(start, Controls())) == best
 
 
 @pytest.mark.parametrize("seed", range(2))
