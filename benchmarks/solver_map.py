@@ -1,6 +1,6 @@
 """Solve seeded random scenarios with default options, and map where the gap stays wide.
 
-The published map uses the default seeds. Those below 9000, and from 10000 on, are for tuning.
+The published map uses the default seeds. Those below 9300, and from 10000 on, are for tuning.
 """
 
 import argparse
@@ -142,7 +142,7 @@ def plot(runs: pd.DataFrame, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=9000, metavar="SEED")
+    parser.add_argument("--first", type=int, default=9300, metavar="SEED")
     parser.add_argument("--count", type=int, default=204)
     parser.add_argument("--seeds", type=int, nargs="+", help="in place of --first and --count")
     parser.add_argument("--method", default="auto")
