@@ -2,15 +2,10 @@
 
 import numpy as np
 
+from perishable.compiled import Units, kernel
 from perishable.model.plan import Plan
 from perishable.model.scenario import Scenario
-from perishable.model.stock import (
-    close_day,
-    issue_oldest_first,
-    must_order,
-    opening_stock,
-    sell_and_close,
-)
+from perishable.model.stock import close_day, must_order, opening_stock, sell_and_close
 
 
 def simple_bound(scenario: Scenario) -> float:
@@ -49,35 +44,52 @@ def greedy_plan(scenario: Scenario) -> Plan | None:
 
 def _cover_demand(scenario: Scenario, quantity: int | None) -> Plan | None:
     """None if a day comes on which no retailer may take the level quantity."""
-    count, days = scenario.demand.shape
-    levels = [location.reorder_level or 0 for location in scenario.locations]
+    levels = np.array([location.reorder_level or 0 for location in scenario.locations])
     *stocks, depot = map(opening_stock, scenario.locations)
-    cover = _cover_days(scenario) if quantity is None else [1] * count
-    bought = np.zeros(days, dtype=np.int64)
-    shipments = np.zeros((count, days, scenario.shipping_ages), dtype=np.int64)
-    for day in range(days):
-        wanted = {
-            i: max(0, scenario.demand[i, day : day + cover[i]].sum() - stock.sum())
-            for i, stock in enumerate(stocks)
-            if must_order(stock, levels[i])
-        }
-        if quantity is None and must_order(depot, levels[-1]):
-            bought[day] = max(0, sum(wanted.values()) - depot.sum())
-        elif quantity:
-            if not wanted:
-                return None
-            bought[day] = quantity
-            wanted[max(wanted, key=wanted.__getitem__)] += max(0, quantity - sum(wanted.values()))
+    cover = np.array(_cover_days(scenario) if quantity is None else [1] * len(stocks))
+    bought = np.full(scenario.periods, -1 if quantity is None else quantity)
+    shipments = np.zeros((*scenario.demand.shape, scenario.shipping_ages), dtype=np.int64)
+    given = scenario.demand.copy(), cover, levels, np.array(stocks), depot
+    return Plan(bought, shipments, levels) if _ship(*given, bought, shipments) else None
+
+
+@kernel
+def _ship(
+    demand: Units,
+    cover: Units,
+    levels: Units,
+    stocks: Units,
+    depot: Units,
+    bought: Units,
+    shipments: Units,
+) -> bool:
+    """Fill in the shipments, and what is bought on each day for which that is given as −1."""
+    wanted = np.zeros(len(stocks), np.int64)
+    for day in range(len(bought)):
+        total, neediest = 0, -1
+        for i, stock in enumerate(stocks):
+            wanted[i] = 0
+            if must_order(stock, levels[i]):
+                wanted[i] = max(0, demand[i, day : day + cover[i]].sum() - stock.sum())
+                total += wanted[i]
+                if neediest < 0 or wanted[i] > wanted[neediest]:
+                    neediest = i
+        if bought[day] < 0:
+            bought[day] = max(0, total - depot.sum()) if must_order(depot, levels[-1]) else 0
+        elif bought[day]:
+            if neediest < 0:
+                return False
+            wanted[neediest] += max(0, bought[day] - total)
         depot[0] = bought[day]
-        for i, units in wanted.items():
-            before = depot.copy()
-            issue_oldest_first(depot, units)
-            shipments[i, day] = before - depot
-            stocks[i][1 : len(depot) + 1] += shipments[i, day]
-        for stock, demand in zip(stocks, scenario.demand[:, day], strict=True):
-            sell_and_close(stock, demand)
+        for i, stock in enumerate(stocks):
+            for age in range(len(depot) - 1, -1, -1):  # oldest first
+                units = shipments[i, day, age] = min(depot[age], wanted[i])
+                depot[age] -= units
+                wanted[i] -= units
+                stock[age + 1] += units
+            sell_and_close(stock, demand[i, day])
         close_day(depot)
-    return Plan(bought, shipments, levels)
+    return True
 
 
 def _cover_days(scenario: Scenario) -> list[int]:
