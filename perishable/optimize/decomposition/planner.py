@@ -146,10 +146,7 @@ class Planner:
     def _settle_at_once(self, task: PlanningTask) -> list[Units | None]:
         """What narrow beams find as the prices settle."""
         temperatures = task.gap_a_day * np.geomspace(*tuning.SETTLING_TEMPERATURES, task.sweeps)
-        graph, narrow = (
-            _with_every_review(task.graph),
-            task.with_width(task.effort.width // 5),
-        )
+        graph, narrow = _with_every_review(task.graph), task.with_width(task.effort.width // 5)
         ends = {round(share * len(temperatures)) - 1 for share in tuning.SETTLING_BEAMS}
         daily = np.full(self.scenario.periods, task.quantity)
         settling = enumerate(settle(graph, task.prices, daily, temperatures, self._stop))

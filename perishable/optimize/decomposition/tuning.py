@@ -100,9 +100,7 @@ WIDEST_RESCUE = 200  # wider beams are too slow to repeat
 LEAST_MORNINGS = 32  # states that go on to the next day, however large their knapsacks
 USUAL_KNAPSACK = 10_000  # steps for one retailer on one day; larger ones narrow the beam
 MOST_BEAM_STEPS = 1e11
-MOST_BEAM_CELLS = (
-    1.2e7  # in the knapsacks of one day's states, and in the way back through all days
-)
+MOST_BEAM_CELLS = 1.2e7  # in one day's knapsacks, and in the way back through all days
 MOST_MISSES = 4  # of a programme's bound, after which only a large one widens the beam
 KEPT_WITH_VALUES = 64  # exact costs to go need one state, and pooled ones a few to fall back on
 WIDTHS_WITH_VALUES = (300, 2500, 20_000)
