@@ -24,7 +24,7 @@ SPARE_ROWS = 8  # of the table, for the end of the horizon and to work in
 MOST_SCANNED = 1e8  # totals, over all days and the values of Q on one side
 
 
-class Totals(NamedTuple):
+class TotalCosts(NamedTuple):
     """The programme's costs. The highest total stands for all above it too."""
 
     base: float  # of buying all demand, and of the warehouse's orders
@@ -35,11 +35,11 @@ class Totals(NamedTuple):
     full: Units  # [day]: the least evening stock with which a retailer can have a surplus
     surplus: Floats  # [day]: of a unit that is never sold
 
-    def or_more(self) -> "Totals":
+    def or_more(self) -> "TotalCosts":
         """A relaxation for every larger Q too: each day may bring any number of further units."""
         return self._replace(lost=0 * self.lost)
 
-    def or_less(self) -> "Totals":
+    def or_less(self) -> "TotalCosts":
         """And for every smaller Q: any number may stay away."""
         return self._replace(full=0 * self.full, surplus=0 * self.surplus)
 
@@ -66,7 +66,11 @@ def bound_quantities(search: Search) -> None:
 
 
 def _scan(
-    search: Search, totals: Totals, beyond: Totals, quantities: Iterator[int], at_start: float
+    search: Search,
+    totals: TotalCosts,
+    beyond: TotalCosts,
+    quantities: Iterator[int],
+    at_start: float,
 ) -> Iterator[float]:
     """A bound for each Q in turn. The last holds for all further ones too."""
     enough = max(at_start, (1 - search.options.gap) * search.cost)
@@ -93,7 +97,7 @@ def _most_totals(scenario: Scenario) -> int:
     return int(min(MOST_TOTALS / scenario.periods, MOST_SPLITTING_STEPS / steps))
 
 
-def build_totals(scenario: Scenario, size: int) -> Totals | None:
+def build_totals(scenario: Scenario, size: int) -> TotalCosts | None:
     """For totals below ``size``. None if losing a sale costs no more than making it."""
     rates, days, nights = cost_table(scenario), scenario.periods, scenario.shelf_life - 2
     least = rates[:-1].min(axis=0)
@@ -112,7 +116,7 @@ def build_totals(scenario: Scenario, size: int) -> Totals | None:
     morning[0] += lost[-1] * (np.arange(size) - opening).clip(0)
     morning[1:] += holding * np.arange(size)
     lasting, left = covers[:, 1:].min(axis=0).clip(max=size - 1), days - np.arange(days)
-    return Totals(
+    return TotalCosts(
         base=float(bought * (scenario.demand.sum() - opening) + days * rates[-1, ORDER]),
         morning=morning,
         demand=scenario.demand.sum(axis=0),
@@ -161,7 +165,7 @@ def _lower(target: Floats, source: Floats) -> None:
 
 
 @kernel
-def cheapest(totals: Totals, quantity: int) -> float:
+def cheapest(totals: TotalCosts, quantity: int) -> float:
     """No plan with this Q costs less. A total rises by stand-ins, and falls by a surplus."""
     base, morning, demand, lasting, lost, full, surplus = totals
     so_far, size = morning[0].copy(), morning.shape[1]
