@@ -367,3 +367,22 @@ def test_an_interrupt_stops_the_climb(monkeypatch):
     monkeypatch.setattr(FlexiblePrices, "move", lambda *_: setattr(search, "interrupted", True))
     lagrangian.run(search)
     assert len(search.milestones) == 3  # the simple bound, the greedy plan and one pass
+
+
+def test_replanning_goes_on_while_it_closes_the_gap(monkeypatch):
+    """One beam has too little width for each of many slow retailers."""
+    slow = {
+        "periods": 40,
+        "ordering": "flexible",
+        "shelf_life": 7,
+        "demand": {"mean": 1, "retailers": 24},
+        "warehouse": {"order_cost": 350, "reorder_level": 6},
+        "retailers": {"reorder_level": 2, "lost_sale_cost": 60},
+    }
+
+    def mean_gap():
+        return np.mean([first_round(base_case(seed, **slow)).gap for seed in range(4)])
+
+    earning = mean_gap()
+    monkeypatch.setattr(tuning, "EARNED_TRIES", 0)
+    assert earning < 0.9 * mean_gap()

@@ -1,7 +1,7 @@
 """Climb to good prices for one choice of reorder levels, and turn those prices into plans."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -96,28 +96,42 @@ class LagrangianDual:
         guide = open_guide(self.guide, patterns)
         self._offer(plan := beam_search(search, guide, self._whole_levels, None, effort))
         if plan and not search.finished:
-            self._plan_on(patterns.along(replay(search.scenario, plan).ordered[-1]), prices, effort)
+            passed = patterns.along(replay(search.scenario, plan).ordered[-1])
+            self._plan_on(passed, prices, effort, plan)
         if not search.finished:
             self._plan_on(settle_days(search, *self.guide), prices, effort)
 
-    def _plan_on(self, passed: Units, prices: FlexiblePrices, effort: Effort) -> None:
-        """Plan on each day's given pattern. Then replan a few retailers at a time."""
-        search, shelves, count = self.search, self.shelves, len(self.levels) - 1
+    def _plan_on(
+        self, passed: Units, prices: FlexiblePrices, effort: Effort, known: Plan | None = None
+    ) -> None:
+        """Plan on each day's given pattern. Then improve that plan, or a cheaper ``known`` one."""
+        search, shelves = self.search, self.shelves
         days = prices.patterns.settled(passed)
         settled = FlexiblePrices(search.scenario, shelves, self.levels[-1], days)
         settled.settle(prices, passed)
         guide = settled_guide(search, shelves, settled, effort.steps)
         beam = partial(beam_search, search, guide, self._whole_levels, None, settled=days)
-        least = self._offer(best := beam(effort._replace(width=max(1, effort.width // 2))))
-        draw = np.random.default_rng(effort.width)
-        for _ in range(effort.width // tuning.REPLAN_WIDTH * (count > tuning.REPLANNED)):
-            if best is None or search.finished:
-                return
-            held = best.shipments.sum(axis=2)
-            held[draw.choice(count, tuning.REPLANNED, replace=False)] = -1
+        plan = beam(effort._replace(width=max(1, effort.width // 2)))
+        cost, to_beat = self._offer(plan), self._offer(known)
+        if to_beat < cost * (1 - 1e-9):
+            plan, cost = known, to_beat
+        if plan and len(plan.shipments) > tuning.REPLANNED and effort.width >= tuning.REPLAN_WIDTH:
+            self._replan(plan, cost, beam, effort)
+
+    def _replan(
+        self, best: Plan, least: float, beam: Callable[..., Plan | None], effort: Effort
+    ) -> None:
+        """Plan a few retailers at a time anew, for as long as that closes enough of the gap."""
+        search, count = self.search, len(best.shipments)
+        tries = max(effort.width // tuning.REPLAN_WIDTH, count * tuning.TRIES_A_RETAILER)
+        groups = _few_at_a_time(count, seed=effort.width)
+        while tries >= 1 and not search.finished:
+            held, gap = best.shipments.sum(axis=2), search.gap
+            held[next(groups)] = -1
             plan = beam(effort._replace(width=tuning.REPLAN_WIDTH), held=held)
-            if (cost := self._offer(plan)) <= least:
+            if plan and (cost := self._offer(plan)) <= least:
                 best, least = plan, cost
+            tries += (1 - search.gap / gap) * count * tuning.EARNED_TRIES - 1
 
     def _search_quantities(self, suggested: int, effort: Effort) -> None:
         """Bracket the best Q and halve the bracket, from the best so far and the prices' own."""
@@ -188,6 +202,13 @@ class LagrangianDual:
                 break
             chosen = patterns
         return chosen
+
+
+def _few_at_a_time(count: int, seed: int) -> Iterator[Units]:
+    """All retailers in a random order, again and again."""
+    draw, groups = np.random.default_rng(seed), max(1, count // tuning.REPLANNED)
+    while True:
+        yield from np.resize(draw.permutation(count), (groups, tuning.REPLANNED))
 
 
 def _next_pair(costs: dict[int, float], starts: list[int], stride: int) -> list[int]:

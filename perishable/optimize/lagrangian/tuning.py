@@ -67,6 +67,8 @@ SETTLED_SHARE = 0.2  # of a round's steps, at most
 STRAYING = 1.0  # the penalty for each day that differs, in units of the highest order cost
 REPLANNED = 2  # retailers at a time, while the others keep their orders
 REPLAN_WIDTH = 24  # of each such beam. Together they are as wide as the round's
+TRIES_A_RETAILER = 0.125  # but there are at least so many
+EARNED_TRIES = 6  # and so many more for closing one retailer's share of the gap
 
 # The beam under level.
 STRIDE = 0.5  # between the first values of Q, in standard errors of the mean daily demand
