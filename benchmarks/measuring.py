@@ -35,6 +35,15 @@ def compile_kernels() -> None:
         periods=20, demand={"retailers": 13}, retailers={"order_cost": 190}
     )
     perishable.solve(crowd, gap=0, time_limit=2, progress=False)
+    # Rooms and careful beams are for shelves that overflow, as on these days without customers.
+    busy = [0, 12, 0, 0, 0, 0, 0, 14, 13, 15, 9, 0, 0, 0, 16, 0, 11, 14, 0, 0]
+    full = perishable.base_case(
+        periods=20,
+        shelf_life=8,
+        demand={"values": [busy, busy[::-1], busy, busy[1:] + busy[:1]]},
+        retailers={"reorder_level": 6, "lost_sale_cost": 200},
+    )
+    perishable.solve(full, method="decomposition", gap=0.005, progress=False)
 
 
 def peak_megabytes() -> float:

@@ -12,11 +12,12 @@ from perishable import Plan, RuleError, Scenario, base_case, replay, solve
 from perishable.model.stock import REVIEWS
 from perishable.optimize.decomposition import estimate_size, joint, run, tuning
 from perishable.optimize.decomposition.beam import JointBeam
-from perishable.optimize.decomposition.dead_ends import first_dead_end, largest_passing
+from perishable.optimize.decomposition.dead_ends import first_dead_end
 from perishable.optimize.decomposition.graph import ANY_ORDER, build_graph, level_ranges
 from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.linear_prices import tune_linear_prices
 from perishable.optimize.decomposition.one_quantity import OneQuantity
+from perishable.optimize.decomposition.overflow import Overflow
 from perishable.optimize.decomposition.planner import Findings, Planner
 from perishable.optimize.decomposition.quantity_prices import (
     priced_bounds,
@@ -286,10 +287,12 @@ def test_no_q_from_the_first_dead_end_on_has_a_plan():
     assert tight >= 5
 
 
-def test_the_milp_rules_out_more_values_of_q_and_none_with_a_plan():
+def test_rooms_rule_out_more_values_of_q_and_none_with_a_plan():
     further = 0
     for scenario in map(with_slow_days, range(60)):
-        if (largest := largest_passing(scenario, 24, never)) < 24:
+        overflow = Overflow(scenario, never)
+        if overflow.stops_at(24, planned=0) and overflow.fails_for_certain():
+            largest = overflow.fails - 1
             graph = build_graph(scenario, level_ranges(scenario))
             assert joint_bound(graph, largest + 1) == np.inf
             further += largest + 1 < first_dead_end(scenario)

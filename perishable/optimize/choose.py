@@ -7,7 +7,8 @@ from perishable.errors import InputError
 from perishable.io import limits
 from perishable.model.scenario import Scenario
 from perishable.optimize import decomposition, fixed, lagrangian, milp
-from perishable.optimize.decomposition.tuning import FEW_RETAILERS
+from perishable.optimize.decomposition.overflow import may_overflow
+from perishable.optimize.decomposition.tuning import FEW_RETAILERS, SCOUTING_GAP
 from perishable.optimize.search import Search
 
 METHODS = ("auto", "milp", "decomposition", "lagrangian", "search", "rolling")
@@ -78,7 +79,10 @@ def run_method(search: Search, method: str, with_others: bool) -> None:
 def _decompose_between_rounds(search: Search) -> None:
     demand, rounds = search.scenario.demand, lagrangian.rounds(search)
     busy = len(demand) > FEW_RETAILERS and demand.mean() >= DEMAND_FOR_A_ROUND
-    prices = list(islice(rounds, 2 if busy else 1))
+    prices = list(islice(rounds, 1))
+    # Its next round would only feel for the last Q with a plan, which the decomposition can find.
+    overflows = may_overflow(search.scenario) and search.gap > SCOUTING_GAP
+    prices += islice(rounds, int(busy and not overflows))
     if not search.finished:
         decomposition.run(search, rounds, *prices[-1:])
     list(rounds)

@@ -1,6 +1,7 @@
 """Plans for one Q, by beam search over the stock of all retailers together."""
 
 from concurrent.futures import Executor
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,17 @@ from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.paths import cost_to_go, onward_costs
 from perishable.optimize.decomposition.splits import split_steps
 from perishable.optimize.search import Search
+
+
+class Step(NamedTuple):
+    """Tomorrow's states, the best first, each with today's state and the orders that led to it."""
+
+    reached: JointStates
+    parents: Nodes
+    orders: Nodes
+
+    def only(self, rows: Units) -> "Step":
+        return Step(self.reached.only(rows), self.parents[rows], self.orders[rows])
 
 
 class JointBeam:
@@ -108,7 +120,7 @@ class JointBeam:
             bound = totals.min()
             if bound == np.inf:
                 return None
-            kept = totals.argsort(kind="stable")[: tuning.KEPT_WITH_VALUES]
+            kept = self._worth_keeping(end, totals.argsort(kind="stable"))
             self._mornings[end] = self._mornings[end].only(kept)
             self._steps[-1] = self._steps[-1][0][kept], self._steps[-1][1][kept]
             del ends[0]
@@ -123,6 +135,9 @@ class JointBeam:
             return None
         self._mornings[day + 1] = self._mornings[day + 1].only(slice(1))
         return self._mornings[day + 1].nodes[0]
+
+    def _worth_keeping(self, day: int, best_first: Units) -> Units:
+        return best_first[: tuning.KEPT_WITH_VALUES]
 
     def _with_other_trust(
         self, programme: JointProgramme, start: int, end: int, totals: Floats
@@ -151,20 +166,34 @@ class JointBeam:
         for day in range(start, end):
             if self.stop():
                 return False
-            mornings = mornings.only(slice(self.most_mornings))
-            nodes, regrets, parents, orders = advance(self._guide_on(day), day, mornings, width)
-            if not len(nodes):
+            mornings, parents, orders = self._advance(
+                day, mornings.only(slice(self.most_mornings)), width
+            )
+            if not len(parents):
                 return False
-            best_first = regrets.argsort(kind="stable")
-            parents, orders = parents[best_first], orders[best_first]
-            stocks = mornings.stocks[parents]
-            if stocks.size:
-                units = orders * self.guide.graph.lot
-                _deliver_and_sell(stocks, units, self.scenario.demand[:, day].copy())
-            mornings = self._review(nodes[best_first], regrets[best_first], stocks)
             self._steps.append((parents, orders.astype(np.min_scalar_type(self.guide.quantity))))
         self._mornings[end] = mornings
         return True
+
+    def _advance(self, day: int, mornings: JointStates, width: int) -> Step:
+        return self._arrive(day, mornings, *advance(self._guide_on(day), day, mornings, width))
+
+    def _arrive(
+        self,
+        day: int,
+        mornings: JointStates,
+        nodes: Nodes,
+        regrets: Floats,
+        parents: Nodes,
+        orders: Nodes,
+    ) -> Step:
+        best_first = regrets.argsort(kind="stable")
+        parents, orders = parents[best_first], orders[best_first]
+        stocks = mornings.stocks[parents]
+        if stocks.size:
+            units = orders * self.guide.graph.lot
+            _deliver_and_sell(stocks, units, self.scenario.demand[:, day].copy())
+        return Step(self._review(nodes[best_first], regrets[best_first], stocks), parents, orders)
 
     def _guide_on(self, day: int) -> BeamGuide:
         quantity, room = int(self.quantities[day]), self.guide.finish

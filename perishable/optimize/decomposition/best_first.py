@@ -13,6 +13,7 @@ from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph
 from perishable.optimize.decomposition.linear_bounds import LinearBounds
 from perishable.optimize.decomposition.lots import choose_lot
 from perishable.optimize.decomposition.one_quantity import OneQuantity
+from perishable.optimize.decomposition.overflow import may_overflow
 from perishable.optimize.decomposition.planner import Findings, Planner
 from perishable.optimize.decomposition.size import held_quantities
 
@@ -47,10 +48,13 @@ class BestFirst:
     def run(self) -> None:
         bound_only = self._bound_only
         self.bounds.prove(self.bounds.lowest)
+        mean = self.scenario.demand.sum(axis=0).mean()
+        self.bounds.look_for_overflow(
+            int(min(self.bounds.values.argmin(), tuning.FIRST_LOOK * mean))
+        )
         self._improve_handed_in()
-        candidates = np.flatnonzero(self._in_play())
+        candidates = np.flatnonzero(self._in_play() & self._may_pass())
         if len(candidates) and not self._turns:  # bounds say little until some prices are tuned
-            mean = self.scenario.demand.sum(axis=0).mean()
             self._take_turn(int(candidates[abs(candidates - mean).argmin()]))
         scouted = bound_only
         while not self.search.finished and (in_play := self._in_play()).any():
@@ -61,6 +65,8 @@ class BestFirst:
             best, started = self.bounds.best_quantity, self._turns[lowest] >= tuning.HEAD_START
             due = self._turns[best] < max(self._turns[lowest], tuning.HEAD_START)
             tried = started or len(self._refined) >= tuning.HEAD_START
+            if lowest >= self.bounds.overflow.fails and self._work_on_overflow(in_play):
+                continue
             if (middle := self._halfway(best, lowest)) and not bound_only:
                 self._take_turn(middle)
             elif tried and not scouted and self.search.gap > tuning.SCOUTING_GAP:
@@ -86,6 +92,8 @@ class BestFirst:
         best = self.bounds.best_quantity
         if self._bound_only or not self._in_lots(best):
             return
+        if self.bounds.overflow.passes > best and self.search.gap > tuning.SCOUTING_GAP:
+            return  # a larger Q has a plan too, and perhaps a far cheaper one
         for _ in range(tuning.FIRST_BEAMS):
             if self._in_play()[best : best + 1].any() and not self.search.finished:
                 self._take_turn(best)
@@ -96,12 +104,31 @@ class BestFirst:
     def _in_play(self) -> np.ndarray:
         return self._unfinished & self.bounds.is_open
 
+    def _may_pass(self) -> np.ndarray:
+        return self.bounds.quantities < self.bounds.overflow.fails
+
     def _most_promising(self, in_play: np.ndarray, penalty: float) -> int:
         ranks = np.where(in_play, self.bounds.values, np.inf)
         gap = min(self.bounds.to_beat - ranks.min(), ranks.min())
         for quantity, turns in self._turns.items():
             ranks[quantity : quantity + 1] += penalty * gap * max(0, turns - 2)
         return int(ranks.argmin())
+
+    def _work_on_overflow(self, in_play: np.ndarray) -> bool:
+        """The lowest bound is at a Q with no known way through. False if its turn has come.
+
+        A plan below it comes first, then dearer walks and proofs, and then the two sides alternate.
+        """
+        passing, fails = in_play & self._may_pass(), self.bounds.overflow.fails
+        below = self._most_promising(passing, 0) if passing.any() else 0
+        if below and self._turns[below] < tuning.FIRST_BEAMS:
+            self._take_turn(below)
+        elif not self.bounds.narrow_down_overflow():
+            above = sum(turns for each, turns in self._turns.items() if each >= fails)
+            if not below or 2 * above < self._turns.total():
+                return False
+            self._take_turn(self._most_promising(passing, tuning.TURN_PENALTY))
+        return True
 
     def _halfway(self, best: int, lowest: int) -> int:
         """Below a Q with no known plan, bisect for the last that has one. 0 if that is done."""
@@ -140,6 +167,8 @@ class BestFirst:
         """Ever dearer work on one Q. After each turn another Q may have the lowest bound."""
         daily = self._linear.tune_coarsely(quantity)
         yield
+        if self.bounds.look_for_overflow(quantity):
+            yield
         work = self._prepare(quantity, daily) if len(self.ranges) <= tuning.FEW_RETAILERS else None
         if not (work and work.joint_is_due(0)):
             daily = self._linear.tune_finely(quantity, daily)
@@ -196,7 +225,8 @@ class BestFirst:
         if graph is None:
             return None
         planner = Planner(self.search, self.ranges, graph, quantity, self.found[quantity])
-        return OneQuantity(self.bounds, planner, daily, span, self.pool)
+        sketched = bool(self._linear.sketch) and may_overflow(self.scenario)
+        return OneQuantity(self.bounds, planner, daily, span, self.pool, sketched)
 
     def _graph_up_to(self, quantity: int) -> Graph | None:
         """With few retailers most stocks need an order above Q, so their graph is cut off there."""

@@ -6,9 +6,10 @@ import numpy as np
 
 from perishable.compiled import Floats
 from perishable.optimize.cost_table import ORDER, UNIT
-from perishable.optimize.decomposition.dead_ends import first_dead_end, largest_passing
+from perishable.optimize.decomposition.dead_ends import first_dead_end
 from perishable.optimize.decomposition.graph import Graph
-from perishable.optimize.decomposition.tuning import FEW_RETAILERS, REACH
+from perishable.optimize.decomposition.overflow import Overflow
+from perishable.optimize.decomposition.tuning import FEW_RETAILERS, OVERFLOW_GAP, REACH
 from perishable.optimize.money import Money
 from perishable.optimize.search import Search
 
@@ -40,7 +41,7 @@ class QuantityBounds:
         self.values[: held or 1] = np.inf  # the one plan with Q = 0 is known, if it is allowed
         self.dead_end = first_dead_end(search.scenario)  # the least Q known to have no plan
         self.values[self.quantities >= self.dead_end] = np.inf
-        self._searched_up_to = 0
+        self.overflow = Overflow(search.scenario, lambda: search.must_stop)
         demand = search.scenario.demand
         reach = round(REACH * demand.sum(axis=0).std()) if len(demand) > FEW_RETAILERS else 0
         self._reach = np.full(len(self.values), reach)  # by Q: of its next span
@@ -86,13 +87,21 @@ class QuantityBounds:
             self.values[quantities:], self.dead_end = np.inf, min(self.dead_end, quantities)
         self.prove(self.lowest)
 
-    def look_for_dead_ends(self, quantity: int) -> None:
-        """Rule out what a MILP can of this Q and those below it, unless that has been done."""
-        if quantity > self._searched_up_to:
-            self._searched_up_to, search = quantity, self.search
-            largest = largest_passing(search.scenario, quantity, lambda: search.must_stop)
-            if largest < quantity:
-                self.lift(largest + 1, np.inf)
+    def look_for_overflow(self, quantity: int) -> bool:
+        """If the gap is wide, look for a way through for this Q. True if a new limit is found."""
+        overflow, wide = self.overflow, self.search.gap > OVERFLOW_GAP
+        found = wide and overflow.stops_at(quantity, self.best_quantity)
+        if found and overflow.fails_for_certain():
+            self.lift(int(overflow.fails), np.inf)
+        return found
+
+    def narrow_down_overflow(self) -> bool:
+        """Take a dearer step on each open Q with no known way through. False if none is left."""
+        end = int(np.flatnonzero(self.is_open).max(initial=0)) + 1
+        first = self.overflow.look_closer(end)
+        if first is not None and first < end:
+            self.lift(first, np.inf)
+        return first is not None
 
     def _target(self) -> float:
         if self.search.best is None:

@@ -29,7 +29,7 @@ class LinearBounds:
         sketch: Graph | None = None,
     ) -> None:
         """``start`` is another method's prices, in money. A ``sketch`` takes most steps."""
-        self.bounds, self.graph, self.pool, self._sketch = bounds, graph, pool, sketch
+        self.bounds, self.graph, self.pool, self.sketch = bounds, graph, pool, sketch
         self._floor, self._range = price_floor(graph), price_range(bounds.money.rates)
         # The last fine prices, to start from.
         self._daily = np.zeros(len(self._floor)) if start is None else start / bounds.money.unit
@@ -102,13 +102,13 @@ class LinearBounds:
 
         steps = self._range * np.geomspace(*shares)
         ending = enough, self.pool, largest_order
-        if self._sketch and len(steps) > 1:
-            rough = tune_linear_prices(self._sketch, quantity, daily, steps, *ending)
+        if self.sketch and len(steps) > 1:
+            rough = tune_linear_prices(self.sketch, quantity, daily, steps, *ending)
             real = self._tune(quantity, rough.daily, ONE_PASS, largest_order).bound(quantity)
             if real - rough.bound(quantity) < tuning.LIKENESS * self.bounds.values[quantity]:
                 daily, steps = rough.daily, steps[len(steps) // 2 :: tuning.SKETCHED_STEPS]
             else:  # ballast saves many reviews, which the sketch waives for nothing
-                self._sketch = None
+                self.sketch = None
         tuned = tune_linear_prices(self.graph, quantity, daily, steps, *ending)
         self.bounds.lift(slice(None), tuned.bound(self.bounds.quantities))
         return tuned

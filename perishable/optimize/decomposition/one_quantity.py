@@ -26,13 +26,23 @@ class OneQuantity:
     """Holds the prices and the joint programmes of a Q, and lifts its bound with them."""
 
     def __init__(
-        self, bounds: QuantityBounds, planner: Planner, daily: Floats, span: range, pool: Executor
+        self,
+        bounds: QuantityBounds,
+        planner: Planner,
+        daily: Floats,
+        span: range,
+        pool: Executor,
+        sketched: bool = False,
     ) -> None:
-        """The prices are first cooled for the whole ``span`` of Q, and then for Q alone."""
+        """The prices are first cooled for the whole ``span`` of Q, and then for Q alone.
+
+        If ``sketched``, the first rounds work on the thinnest graph, but for their bounds.
+        """
         self.bounds, self.planner, self.pool = bounds, planner, pool
         self.graph, self.quantity = planner.graph, planner.quantity
         self.prices, self.span = starting_prices(self.graph, daily, span[-1]), span
         self._programmes = [] if planner.free else self._joint_programmes(planner.ranges)
+        self._sketch = planner.graph_for(planner.ranges, most_arcs=0) if sketched else None
         self._levels_solved: set[Levels] = set()
 
     @property
@@ -53,14 +63,12 @@ class OneQuantity:
 
     def rounds(self, bound_only: bool) -> Iterator[None]:
         """Cool the prices and widen the beam, until the joint programme is worth its steps."""
-        retailers, gap_a_day = len(self.planner.ranges), self._gap_a_day()
-        # On a thin graph the joint programme gets through days on which real stocks are stuck.
-        if self.graph.thin and retailers <= tuning.FEW_RETAILERS:
-            self.bounds.look_for_dead_ends(self.quantity)
-            if not self._worth_more():
-                return
-        stalled = False
-        for effort in tuning.FREE_LEVEL_ROUNDS if self.planner.free else tuning.ROUNDS:
+        gap_a_day, stalled, overflow = self._gap_a_day(), False, self.bounds.overflow
+        if self.quantity >= tuning.NEAR_OVERFLOW * overflow.fails:
+            self.planner.passage = overflow.passage(self.quantity)
+        efforts = tuning.FREE_LEVEL_ROUNDS if self.planner.free else tuning.ROUNDS
+        for number, effort in enumerate(efforts):
+            self._sketch = self._sketch if number < tuning.SKETCHED_ROUNDS else None
             while self.joint_is_due(tuning.MOST_JOINT_STEPS if stalled else effort.joint_steps):
                 self.close_gap()
                 if bound_only and not self._programmes:  # no prices beat the exact one
@@ -73,6 +81,7 @@ class OneQuantity:
             if self._programmes and effort.settling > tuning.SETTLING_BEFORE_JOINT:
                 effort = effort._replace(settling=0)
             self._cool_and_plan(gap_a_day, effort)
+            self._plan_carefully(gap_a_day, effort)
             if self._worth_replanning(effort.replanning):
                 self.planner.replan(self.prices, gap_a_day, effort.replanning, self.pool)
             left = self.bounds.lacking(self.quantity)
@@ -114,13 +123,21 @@ class OneQuantity:
             self._take(*cooled.result())
             if not self._worth_more():
                 return
-        task = self.pool.submit(planner.task, self.prices, gap_a_day, effort).result()
+        task = self.pool.submit(planner.task, self.prices, gap_a_day, effort, self._sketch).result()
         task, settlers = planner.choose_work(task, bound)
         settled = {each: self.pool.submit(each, task) for each in settlers}
         self.pool.submit(planner.plan, task).result()
         for settler, found in settled.items():
             planner.offer_settled(settler, found.result())
         self._take(*cooled.result())
+
+    def _plan_carefully(self, gap_a_day: float, effort: CoolingRound) -> None:
+        """If every beam got stuck, look for a way through and plan along it."""
+        planner = self.planner
+        if planner.found.cost == np.inf and not planner.passage and self._worth_more():
+            planner.passage = self.bounds.overflow.passage(self.quantity)
+            if planner.passage:
+                planner.plan(planner.task(self.prices, gap_a_day, effort, self._sketch))
 
     def _take(self, prices: QuantityPrices, bounds: Floats) -> None:
         self.prices, self.span = prices, range(self.quantity, self.quantity + 1)
@@ -139,7 +156,11 @@ class OneQuantity:
         self.planner.follow(programme, prices, bound, self.pool)
         del programme  # the next needs its memory
         # A thin graph's programme may lead to no plan where prices do, so they come first.
-        patient = self.graph.thin and self.joint_steps > tuning.MODEST_JOINT_STEPS
+        # So does another Q whose bound is now far lower.
+        lower = (
+            self.bounds.values.min() < (1 - tuning.SCOUTING_GAP) * self.bounds.values[self.quantity]
+        )
+        patient = self.graph.thin and (lower or self.joint_steps > tuning.MODEST_JOINT_STEPS)
         if self._worth_more() and self.joint_is_due(tuning.MODEST_JOINT_STEPS) and not patient:
             self.close_gap()
 
@@ -162,14 +183,14 @@ class OneQuantity:
 
     def _cool(self, temperatures: list[float]) -> tuple[QuantityPrices, Floats]:
         """Colder prices for the span, and their bounds for each Q up to its last."""
-        prices, span = self.prices, self.span
+        prices, span, graph = self.prices, self.span, self._sketch or self.graph
         steps = split_steps(self.graph, self.quantity)
         if steps > tuning.MOST_COOLING_STEPS:
             return prices, np.empty(0)
         sweeps = int(np.clip(tuning.COOLING_STEPS / steps, tuning.FEWEST_SWEEPS, tuning.SWEEPS))
         for temperature in temperatures:
             prices = tune_quantity_prices(
-                self.graph, prices, span[-1], temperature, self._stop, len(span) - 1, sweeps
+                graph, prices, span[-1], temperature, self._stop, len(span) - 1, sweeps
             )
         return prices, priced_bounds(self.graph, prices.by_order, span[-1])
 

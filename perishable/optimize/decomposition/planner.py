@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from itertools import cycle, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,12 @@ from perishable.model.plan import Plan
 from perishable.optimize.daily_ascent import price_range
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.beam import JointBeam
+from perishable.optimize.decomposition.careful_beam import CarefulBeam
 from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph
 from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.level_search import Levels, LevelSearch
 from perishable.optimize.decomposition.lots import choose_lot, graph_in_lots, prices_in_lots
+from perishable.optimize.decomposition.passage import Passage
 from perishable.optimize.decomposition.quantity_prices import QuantityPrices, tune_quantity_prices
 from perishable.optimize.decomposition.replan import Replanner
 from perishable.optimize.decomposition.settling import settle, settle_day_by_day
@@ -77,6 +79,7 @@ class Planner:
         self.scenario, self.ranges = search.scenario, ranges
         self.levels = LevelSearch(ranges, seed=quantity)
         self.free = bool(self.levels.free)
+        self.passage: Passage | None = None  # once there is one, every beam is careful
         self._random = random.Random(quantity)
         self._doubts = True  # until a beam that doubts the prices does worse than one that does not
         self._polished_off = 0.0  # the most that polishing has saved
@@ -86,16 +89,22 @@ class Planner:
         # The cost of each way's last plan. One that is untried comes first.
         self._settlers = dict.fromkeys(ways[:: 1 if lumpy else -1], 0.0)
 
-    def task(self, prices: QuantityPrices, gap_a_day: float, effort: CoolingRound) -> PlanningTask:
+    def task(
+        self,
+        prices: QuantityPrices,
+        gap_a_day: float,
+        effort: CoolingRound,
+        sketch: Graph | None = None,
+    ) -> PlanningTask:
         """In lots where that saves much work. Its plans may then be for a Q just above this one."""
-        task = PlanningTask(self.graph, self.quantity, prices, gap_a_day, effort)
-        lot = choose_lot(self.scenario, self.graph, self.quantity, effort.knapsacks)
-        if lot == 1:
+        task = PlanningTask(sketch or self.graph, self.quantity, prices, gap_a_day, effort)
+        lot = choose_lot(self.scenario, task.graph, self.quantity, effort.knapsacks)
+        if lot == 1 or self.passage:
             return task
         task = task._replace(
-            graph=graph_in_lots(self.graph, lot),
+            graph=graph_in_lots(task.graph, lot),
             quantity=-(-self.quantity // lot),
-            prices=prices_in_lots(self.graph, prices, self.quantity, lot),
+            prices=prices_in_lots(task.graph, prices, self.quantity, lot),
         )
         return self._refitted(task) if task.steps <= tuning.MOST_REFITTING_STEPS else task
 
@@ -189,7 +198,7 @@ class Planner:
         self, programme: JointProgramme, prices: Floats, bound: float, pool: Executor
     ) -> None:
         """Run a beam that is led by the joint programme's costs to go."""
-        beam = JointBeam(self.search, programme.graph, prices, self.quantity, 1)
+        beam = self._new_beam(programme.graph, prices, self.quantity, 1)
         if (orders := beam.follow(programme, bound, pool)) is not None:
             self.found.joint_plan = level_plan(self.scenario, orders)
             self.offer(orders)
@@ -234,9 +243,14 @@ class Planner:
         span = min(demand.mean(), max(10, 3 * (np.mean([high for _, high in levels]) + 1)))
         grain = max(1, round(span / task.effort.grains / graph.lot))
         prices = task.prices.by_order if prices is None else prices
-        beam = JointBeam(self.search, graph, prices, task.quantity, grain, temperature, forgiven)
+        beam = self._new_beam(graph, prices, task.quantity, grain, temperature, forgiven)
         orders = beam.search(max(width, 1))
         return None if orders is None else graph.lot * orders
+
+    def _new_beam(self, *given: Any) -> JointBeam:
+        if self.passage:
+            return CarefulBeam(self.passage, self.search, *given)
+        return JointBeam(self.search, *given)
 
     def _stop(self) -> bool:
         return self.search.must_stop

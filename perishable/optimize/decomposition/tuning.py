@@ -19,8 +19,9 @@ HEAD_START = 4  # turns that count as a fair trial of a Q
 SCOUTING_GAP = 0.05  # a wider gap after those turns suggests that this Q runs into dead ends
 SCOUTED_SHARES = (0.15, 0.3, 0.5, 0.7, 0.9)  # of the way from that Q down to the last open one
 LONGEST_RUN = 15  # days in which a dead end is looked for
-DEAD_END_DAYS = 16  # that one MILP looks at, with few retailers
-DEAD_END_NODES = 100
+OVERFLOW_GAP = 0.015  # within it, the largest Q with a plan is not worth looking for
+FIRST_LOOK = 1.2  # times the mean demand: before any prices, a lower bound further up means little
+NEAR_OVERFLOW = 0.95  # of the Q that overflows: from here on, even the first beams are careful
 TURN_PENALTY = 0.06  # of the gap, for each turn that a Q has had, so that its rivals get some too
 RIVAL_GAP = 0.01  # within it, another method's plans leave too little to gain
 REACH = 0.25  # standard deviations of daily demand: so far off a Q, its first prices serve too
@@ -37,6 +38,7 @@ WORTH_A_RESTART = 0.03  # of what the bound still lacks, if the last steps gaine
 SKETCHED_STEPS = 4  # after a sketch, the graph itself gets one in so many of the later half
 WORTH_A_SKETCH = (6, 3e5)  # if the graph has more nodes and arcs: for each order, and in all
 LIKENESS = 0.015  # a sketch whose bound falls short of the graph's by this share is dropped
+SKETCHED_ROUNDS = 2  # of prices per quantity and plans, where careful beams can make up for it
 THREADED_ARCS = 1e5  # a second thread does not pay for fewer
 
 # Prices per quantity.

@@ -1,0 +1,123 @@
+"""With few retailers: the largest Q that their shelves can take.
+
+Where lost sales are dear, each unit of Q saves much, so the best Q is the last that has a plan.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from perishable.model.scenario import Scenario
+from perishable.optimize.decomposition.passage import Passage, Walker
+
+LONGEST_LIFE = 30  # days
+LARGEST_COUNT = 2**25  # units, so that any sum of counts fits in 32 bits
+LIVES_AROUND = (-2, 4)  # the days that count as near a dead end
+MOST_CELLS_A_STEP = 3e8  # a few seconds
+
+
+class Proof(NamedTuple):
+    orders: int  # that a room notes for each retailer. One is far faster, and mostly as strong.
+    width: int
+    all_days: bool = False  # or else those near the day on which a walk got stuck
+
+
+QUICK, EXACT = Proof(1, 4000, all_days=True), Proof(LONGEST_LIFE, 4000)
+THOROUGH = EXACT._replace(all_days=True)
+
+
+class Effort(NamedTuple):
+    widths: tuple[int, ...]  # of a walk, and of each retreat from a dead end
+    at_once: list[Proof]  # for the first Q that a walk fails with
+    later: list[Proof | int]  # one by one while the limit is in doubt; a number is a further width
+
+
+EFFORTS = {  # by retailers: each one more makes a room about eight times the work
+    2: Effort((200,), [THOROUGH], [THOROUGH]),
+    3: Effort((40, 200, 1000), [QUICK, THOROUGH], [QUICK, EXACT]),
+    4: Effort((10, 50, 250), [QUICK], [QUICK, 1000, Proof(2, 8000), EXACT]),
+    5: Effort((8, 40), [], [Proof(1, 8000), 150]),
+}
+
+
+def may_overflow(scenario: Scenario) -> bool:
+    """And is small enough for rooms. With a retailer for each day of a life, all Q can expire."""
+    levels, life = [at.reorder_level for at in scenario.retailers], scenario.shelf_life - 1
+    if None in levels or len(levels) not in EFFORTS or not len(levels) < life <= LONGEST_LIFE:
+        return False
+    held = [*filter(None, levels), scenario.warehouse.order_quantity or 0]
+    held += [sum(at.opening_stock) for at in scenario.retailers]
+    return bool(life * scenario.demand.max() + max(held) < LARGEST_COUNT)
+
+
+class Overflow:
+    """What is known of the limit. If the shelves cannot overflow, that is nothing."""
+
+    def __init__(self, scenario: Scenario, stop: Callable[[], bool]) -> None:
+        self.passes = 0  # the largest Q known to get through
+        self.fails = np.inf  # the least Q for which no way was found
+        self._walker = Walker(scenario, stop) if may_overflow(scenario) else None
+        effort = EFFORTS.get(len(scenario.retailers), Effort((), [], []))
+        self._widths, self._at_once, self._later = effort.widths, effort.at_once, [*effort.later]
+        self._passage: Passage | None = None  # for ``passes``
+        self._stuck_on = 0  # the day that the last walk to fail could not get past
+
+    def stops_at(self, quantity: int, planned: int) -> bool:
+        """Whether this Q has no way through, and that is news. ``planned`` has a plan."""
+        known = max(planned, self.passes)
+        if self.fails <= known:  # a walk is narrow, and can miss what a beam finds
+            self.fails = np.inf
+        if not self._walker or not known < quantity < self.fails or self.passage(quantity):
+            return False
+        self.fails = _first(range(known + 1, quantity), lambda q: not self.passage(q))
+        return True
+
+    def passage(self, quantity: int) -> Passage | None:
+        """A way through for this Q, if one is found. That of a larger Q will do."""
+        if not self._walker or quantity >= self.fails:
+            return None
+        if quantity != self.passes:
+            found = self._walker.walk(quantity, self._widths)
+            if isinstance(found, int):
+                self._stuck_on = found
+            elif quantity < self.passes:
+                return found
+            else:
+                self.passes, self._passage = quantity, found
+        if self._passage is None or quantity > self.passes:
+            return None
+        return self._passage._replace(shelves=self._walker.shelves(quantity))
+
+    def fails_for_certain(self) -> bool:
+        """Whether it is quickly proved that ``fails`` has no plan."""
+        return any(self._refutes(int(self.fails), proof) for proof in self._at_once)
+
+    def look_closer(self, end: int) -> int | None:
+        """Work on the values from ``fails`` to ``end``. The least that has no plan, or ``end``.
+
+        None if there is nothing left to try.
+        """
+        if not self._walker or not self._later or self.fails >= end:
+            return None
+        walker, step, doubtful = self._walker, self._later.pop(0), range(int(self.fails), end)
+        most = walker.cells + MOST_CELLS_A_STEP
+        if isinstance(step, int):
+            self._widths, self.fails = (*self._widths, step), end
+            self.fails = _first(doubtful, lambda q: walker.cells > most or not self.passage(q))
+            return end
+        return _first(doubtful, lambda q: walker.cells < most and self._refutes(q, step))
+
+    def _refutes(self, quantity: int, proof: Proof) -> bool:
+        assert self._walker
+        days = range(self._walker.days)
+        if not proof.all_days:
+            first, end = (self._stuck_on + lives * self._walker.life for lives in LIVES_AROUND)
+            days = days[max(0, first) : end]
+        return self._walker.refutes(quantity, days, proof.orders, proof.width)
+
+
+def _first(values: range, holds: Callable[[int], bool]) -> int:
+    """The least value for which a bisection finds that it holds, or else their end."""
+    return values.start + bisect_left(values, True, key=holds)
