@@ -16,7 +16,10 @@ def in_fresh_process(function: Callable[..., Figure], *arguments: object) -> Fig
 
 def compile_kernels() -> None:
     """Small solves that reach every kernel, so that no timing includes the compiler."""
+    import numpy as np
+
     import perishable
+    from perishable.optimize.decomposition.overflow import Overflow
 
     for ordering, method in [
         ("level", "decomposition"),
@@ -35,15 +38,10 @@ def compile_kernels() -> None:
         periods=20, demand={"retailers": 13}, retailers={"order_cost": 190}
     )
     perishable.solve(crowd, gap=0, time_limit=2, progress=False)
-    # Rooms and careful beams are for shelves that overflow, as on these days without customers.
-    busy = [0, 12, 0, 0, 0, 0, 0, 14, 13, 15, 9, 0, 0, 0, 16, 0, 11, 14, 0, 0]
-    full = perishable.base_case(
-        periods=20,
-        shelf_life=8,
-        demand={"values": [busy, busy[::-1], busy, busy[1:] + busy[:1]]},
-        retailers={"reorder_level": 6, "lost_sale_cost": 200},
-    )
-    perishable.solve(full, method="decomposition", gap=0.005, progress=False)
+    # Few solves need rooms, and fewer their corners, so they are called by hand.
+    few = perishable.base_case(periods=5, shelf_life=6, demand={"retailers": 2})
+    if passage := Overflow(few, lambda: False).passage(1):
+        passage.orders(0, np.zeros((2, few.shelf_life), np.int64), np.ones(2, bool), 1)
 
 
 def peak_megabytes() -> float:

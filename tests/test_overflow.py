@@ -160,11 +160,11 @@ def test_a_careful_beam_finds_a_plan_at_the_limit_where_plain_ones_get_stuck():
     assert plain <= 12
 
 
-def test_the_passage_of_a_larger_q_serves_one_whose_own_walk_fails(monkeypatch):
-    overflow = last_with_a_way(intermittent(1, days=40, scale=6))
-    monkeypatch.setattr(Walker, "walk", lambda *given: 0)
-    assert overflow.passage(overflow.passes - 2).shelves.quantity == overflow.passes - 2
-    assert overflow.passage(overflow.passes + 1) is None
+def test_a_walk_gives_up_before_it_keeps_too_much(monkeypatch):
+    walker = Walker(intermittent(1, days=40, scale=6), never)
+    assert isinstance(walker.walk(1, (40,)), Passage)
+    monkeypatch.setattr(passage_module, "MOST_KEPT", 500)
+    assert not isinstance(walker.walk(1, (40,)), Passage)
 
 
 def test_closer_looks_meet_at_the_limit_even_after_the_narrowest_walks(monkeypatch):

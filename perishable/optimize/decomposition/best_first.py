@@ -53,7 +53,8 @@ class BestFirst:
             int(min(self.bounds.values.argmin(), tuning.FIRST_LOOK * mean))
         )
         self._improve_handed_in()
-        candidates = np.flatnonzero(self._in_play() & self._may_pass())
+        may_pass = self.bounds.quantities < self.bounds.overflow.fails
+        candidates = np.flatnonzero(self._in_play() & may_pass)
         if len(candidates) and not self._turns:  # bounds say little until some prices are tuned
             self._take_turn(int(candidates[abs(candidates - mean).argmin()]))
         scouted = bound_only
@@ -104,9 +105,6 @@ class BestFirst:
     def _in_play(self) -> np.ndarray:
         return self._unfinished & self.bounds.is_open
 
-    def _may_pass(self) -> np.ndarray:
-        return self.bounds.quantities < self.bounds.overflow.fails
-
     def _most_promising(self, in_play: np.ndarray, penalty: float) -> int:
         ranks = np.where(in_play, self.bounds.values, np.inf)
         gap = min(self.bounds.to_beat - ranks.min(), ranks.min())
@@ -115,27 +113,22 @@ class BestFirst:
         return int(ranks.argmin())
 
     def _work_on_overflow(self, in_play: np.ndarray) -> bool:
-        """The lowest bound is at a Q with no known way through. False if its turn has come.
-
-        A plan below it comes first, then dearer walks and proofs, and then the two sides alternate.
-        """
-        passing, fails = in_play & self._may_pass(), self.bounds.overflow.fails
-        below = self._most_promising(passing, 0) if passing.any() else 0
-        if below and self._turns[below] < tuning.FIRST_BEAMS:
-            self._take_turn(below)
-        elif not self.bounds.narrow_down_overflow():
-            above = sum(turns for each, turns in self._turns.items() if each >= fails)
-            if not below or 2 * above < self._turns.total():
-                return False
-            self._take_turn(self._most_promising(passing, tuning.TURN_PENALTY))
-        return True
+        """For a lowest bound with no known way through: a plan below it, then walks and proofs."""
+        passes = self.bounds.overflow.passes
+        passing = in_play & (self.bounds.quantities <= passes)
+        if passes > self.bounds.best_quantity and passing.any():
+            below = self._most_promising(passing, 0)
+            if self._turns[below] < tuning.FIRST_BEAMS:
+                self._take_turn(below)
+                return True
+        return self.bounds.narrow_down_overflow()
 
     def _halfway(self, best: int, lowest: int) -> int:
         """Below a Q with no known plan, bisect for the last that has one. 0 if that is done."""
         with_plan = max([best, *(q for q, found in self.found.items() if found.cost < np.inf)])
         failed = [q for q, n in self._turns.items() if n >= tuning.FIRST_BEAMS and q > with_plan]
         ceiling, in_play = min([lowest, *failed]), self._in_play()
-        if with_plan >= lowest:
+        if max(with_plan, self.bounds.overflow.passes) >= lowest:
             return 0
         middle = (with_plan + ceiling + 1) // 2
         middle += int(in_play[middle:].argmax())

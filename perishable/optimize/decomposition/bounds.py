@@ -43,7 +43,9 @@ class QuantityBounds:
         self.values[self.quantities >= self.dead_end] = np.inf
         self.overflow = Overflow(search.scenario, lambda: search.must_stop)
         demand = search.scenario.demand
-        reach = round(REACH * demand.sum(axis=0).std()) if len(demand) > FEW_RETAILERS else 0
+        # With few retailers the joint programme is faster, but on a thin graph it leaves a gap.
+        spans = len(demand) > FEW_RETAILERS or graph.thin
+        reach = round(REACH * demand.sum(axis=0).std()) if spans else 0
         self._reach = np.full(len(self.values), reach)  # by Q: of its next span
 
     @property

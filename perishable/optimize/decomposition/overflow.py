@@ -38,7 +38,7 @@ EFFORTS = {  # by retailers: each one more makes a room about eight times the wo
     2: Effort((200,), [THOROUGH], [THOROUGH]),
     3: Effort((40, 200, 1000), [QUICK, THOROUGH], [QUICK, EXACT]),
     4: Effort((10, 50, 250), [QUICK], [QUICK, 1000, Proof(2, 8000), EXACT]),
-    5: Effort((8, 40), [], [Proof(1, 8000), 150]),
+    5: Effort((8, 40), [], []),  # proofs would take ten seconds, and end far above the limit
 }
 
 
@@ -75,15 +75,13 @@ class Overflow:
         return True
 
     def passage(self, quantity: int) -> Passage | None:
-        """A way through for this Q, if one is found. That of a larger Q will do."""
+        """A way through for this Q, if one is found. That of a larger Q serves it too."""
         if not self._walker or quantity >= self.fails:
             return None
-        if quantity != self.passes:
+        if quantity > self.passes:
             found = self._walker.walk(quantity, self._widths)
             if isinstance(found, int):
                 self._stuck_on = found
-            elif quantity < self.passes:
-                return found
             else:
                 self.passes, self._passage = quantity, found
         if self._passage is None or quantity > self.passes:

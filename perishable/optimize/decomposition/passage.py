@@ -19,6 +19,8 @@ from perishable.optimize.decomposition.rooms import FIRST_WAIT, Rooms, Shelves, 
 
 LARGEST_TABLE = 8000  # cells; a room notes as many of each retailer's next orders as that allows
 MOST_ROOMS, MOST_CELLS = 100_000, 20_000_000  # on one morning, before the largest are chosen
+MOST_KEPT = 10_000_000  # numbers in a passage; a walk that needs more gives up
+MOST_BYTES = 4e8  # of all these, with the copies made while choosing
 
 
 class Passage(NamedTuple):
@@ -57,7 +59,8 @@ class Walker:
         shelves = self.shelves(quantity)
         rooms = {self.days: self._any_stock(shelves, self.days, self.life)}
         day, stuck_on, retreats = self.days - 1, self.days, 0
-        while day >= 0 and retreats < len(widths) and not self.stop():
+        kept = np.zeros(self.days)
+        while day >= 0 and retreats < len(widths) and kept.sum() < MOST_KEPT and not self.stop():
             retreats *= day > stuck_on - self.life // 2
             later = rooms[day + 1]
             while (found := self._before(shelves, day, later)) is None:
@@ -66,7 +69,8 @@ class Walker:
                 stuck_on, retreats = min(stuck_on, day), retreats + 1
                 day = min(self.days - 1, day + (1 + retreats) * self.life)
             else:
-                rooms[day], day = found.largest(widths[retreats]), day - 1
+                rooms[day] = found.largest(widths[retreats])
+                kept[day], day = sum(each.size for each in rooms[day]), day - 1
         return Passage(shelves, rooms) if day < 0 else stuck_on
 
     def refutes(self, quantity: int, days: range, orders: int, width: int) -> bool:

@@ -47,7 +47,7 @@ class Rooms(NamedTuple):
         groups = 1 << self.sizes.shape[1]
         own, shared = self.outlines[:, :-groups].sum(axis=1), self.outlines[:, -groups:].sum(axis=1)
         above = self.outlines - self.outlines.min(axis=0)
-        grades = (above * (GRADES / (above.max(axis=0) + 1))).astype(np.uint8)
+        grades = (above // (above.max(axis=0) // GRADES + 1)).astype(np.uint8)
         kept = _uncontained(self, np.lexsort((-shared, -own)), grades[:, ::-1].copy(), width)
         cells = np.diff(self.starts)[kept]
         starts = np.append(0, cells.cumsum())

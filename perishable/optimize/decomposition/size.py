@@ -7,8 +7,9 @@ import numpy as np
 from perishable.compiled import Floats
 from perishable.model.scenario import Scenario
 from perishable.optimize import total_stock
-from perishable.optimize.decomposition import tuning
+from perishable.optimize.decomposition import passage, tuning
 from perishable.optimize.decomposition.graph import level_ranges, surplus_thresholds
+from perishable.optimize.decomposition.overflow import may_overflow
 
 BYTES_AN_ARC = 50  # a copy while the graph is put together; later, costs to go and smaller graphs
 BYTES_A_PRICE = 16  # for each Q in play, with its last move and the copies of the one being cooled
@@ -60,7 +61,8 @@ def estimate_size(scenario: Scenario) -> GraphSize:
     prices = demand.size * min(thresholds.max(), 2 * quantity + 1)
     prices *= held_quantities(prices) + 1  # and the best plan's
     memory = BYTES_AN_ARC * arcs + BYTES_A_PRICE * (prices + len(demand) * quantity)
-    gigabytes = float(memory + _search_bytes(whole)) / 1e9
+    rooms = passage.MOST_BYTES if may_overflow(scenario) else 0
+    gigabytes = float(memory + max(_search_bytes(whole), rooms)) / 1e9
     # The total stock's programme is gone before the graph is built.
     return GraphSize(float(arcs), max(gigabytes, total_stock.estimate_gigabytes(scenario)))
 
