@@ -49,9 +49,8 @@ class BestFirst:
         bound_only = self._bound_only
         self.bounds.prove(self.bounds.lowest)
         mean = self.scenario.demand.sum(axis=0).mean()
-        self.bounds.look_for_overflow(
-            int(min(self.bounds.values.argmin(), tuning.FIRST_LOOK * mean))
-        )
+        plausible = int(tuning.FIRST_LOOK * mean)
+        self.bounds.look_for_overflow(min(int(self.bounds.values.argmin()), plausible))
         self._improve_handed_in()
         may_pass = self.bounds.quantities < self.bounds.overflow.fails
         candidates = np.flatnonzero(self._in_play() & may_pass)
@@ -66,6 +65,8 @@ class BestFirst:
             best, started = self.bounds.best_quantity, self._turns[lowest] >= tuning.HEAD_START
             due = self._turns[best] < max(self._turns[lowest], tuning.HEAD_START)
             tried = started or len(self._refined) >= tuning.HEAD_START
+            if self.bounds.look_for_overflow(min(lowest, plausible)):
+                continue
             if lowest >= self.bounds.overflow.fails and self._work_on_overflow(in_play):
                 continue
             if (middle := self._halfway(best, lowest)) and not bound_only:
@@ -113,13 +114,15 @@ class BestFirst:
         return int(ranks.argmin())
 
     def _work_on_overflow(self, in_play: np.ndarray) -> bool:
-        """For a lowest bound with no known way through: a plan below it, then walks and proofs."""
-        passes = self.bounds.overflow.passes
+        """The lowest bound has no known way through. Try plans at the limit, then dearer proofs."""
+        passes, fails = self.bounds.overflow.passes, int(self.bounds.overflow.fails)
         passing = in_play & (self.bounds.quantities <= passes)
+        due = [fails] if in_play[fails] else []  # plain beams may get through where walks do not
         if passes > self.bounds.best_quantity and passing.any():
-            below = self._most_promising(passing, 0)
-            if self._turns[below] < tuning.FIRST_BEAMS:
-                self._take_turn(below)
+            due.insert(0, self._most_promising(passing, 0))
+        for quantity in due:
+            if self._turns[quantity] < tuning.FIRST_BEAMS:
+                self._take_turn(quantity)
                 return True
         return self.bounds.narrow_down_overflow()
 
@@ -173,7 +176,7 @@ class BestFirst:
             self._make_room()
             self._refined.append(quantity)
             trails = self._refined[1:] and quantity != self.bounds.best_quantity
-            if len(work.span) > 2 and trails and not self._in_lots(quantity):
+            if work.span_is_worth_cooling and trails and not self._in_lots(quantity):
                 work.cool_span()  # its bound may be low only because its prices are linear
                 self._turns[quantity] -= 1
                 yield

@@ -51,10 +51,16 @@ class OneQuantity:
 
     def joint_is_due(self, steps: float) -> bool:
         """It may take more than these steps if the gap is wide, or the beams have found no plan."""
-        wide = self.bounds.values[self.quantity] < (1 - tuning.SCOUTING_GAP) * self.bounds.to_beat
+        wide = self._is_far_below()
         stuck = steps > 0 and self.planner.found.cost == np.inf
         due = max(steps, tuning.CHEAP_JOINT_STEPS)
         return self.joint_steps <= (tuning.IMPATIENCE * due if wide or stuck else due)
+
+    @property
+    def span_is_worth_cooling(self) -> bool:
+        """Without a sketch, a cheap joint programme for each of its values takes less time."""
+        few = len(self.planner.ranges) <= tuning.FEW_RETAILERS
+        return len(self.span) > 2 and not (few and not self._sketch and self.joint_is_due(0))
 
     def cool_span(self) -> None:
         """Lift the bounds of the span, and spend nothing on plans."""
@@ -64,7 +70,9 @@ class OneQuantity:
     def rounds(self, bound_only: bool) -> Iterator[None]:
         """Cool the prices and widen the beam, until the joint programme is worth its steps."""
         gap_a_day, stalled, overflow = self._gap_a_day(), False, self.bounds.overflow
-        if self.quantity >= tuning.NEAR_OVERFLOW * overflow.fails:
+        # Other plans stop far short of this Q's bound, as they do where shelves are nearly full.
+        far = self.bounds.best_quantity < self.quantity <= overflow.passes and self._is_far_below()
+        if far or self.quantity >= tuning.NEAR_OVERFLOW * overflow.fails:
             self.planner.passage = overflow.passage(self.quantity)
         efforts = tuning.FREE_LEVEL_ROUNDS if self.planner.free else tuning.ROUNDS
         for number, effort in enumerate(efforts):
@@ -88,6 +96,9 @@ class OneQuantity:
             leads = self.bounds.best_quantity == self.quantity
             stalled = leads and alone and lacking - left < tuning.STALLED * left
             yield
+
+    def _is_far_below(self) -> bool:
+        return self.bounds.values[self.quantity] < (1 - tuning.SCOUTING_GAP) * self.bounds.to_beat
 
     def _gap_a_day(self) -> float:
         """The scale of all temperatures."""

@@ -37,7 +37,7 @@ class Effort(NamedTuple):
 EFFORTS = {  # by retailers: each one more makes a room about eight times the work
     2: Effort((200,), [THOROUGH], [THOROUGH]),
     3: Effort((40, 200, 1000), [QUICK, THOROUGH], [QUICK, EXACT]),
-    4: Effort((10, 50, 250), [QUICK], [QUICK, 1000, Proof(2, 8000), EXACT]),
+    4: Effort((10, 50, 250), [Proof(1, 4000)], [QUICK, 1000, Proof(2, 8000), EXACT]),
     5: Effort((8, 40), [], []),  # proofs would take ten seconds, and end far above the limit
 }
 
