@@ -1,11 +1,14 @@
 """The best quantities for the days on which a plan's retailers order: a linear programme."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from perishable.compiled import Units
 from perishable.model.ledger import Ledger
 from perishable.model.plan import Plan
 from perishable.model.replay import replay
+from perishable.model.scenario import Scenario
 from perishable.model.stock import OPTIONAL, PADDED, REQUIRED, opening_stock
 from perishable.optimize.cost_table import HOLDING, LOST_SALE, OUTDATE, UNIT
 from perishable.optimize.level_plan import level_plan
@@ -18,29 +21,63 @@ MOST_POLISHED = 1e4  # retailer-days, for which the solver takes a second or two
 POLISHING_NODES = 20
 
 
+class Calendar(NamedTuple):
+    """``[retailer, day]``: what the programme holds as it is."""
+
+    orders: np.ndarray
+    wastes: np.ndarray  # or the programme could drop stock to order sooner
+    sells_out: np.ndarray
+    pays_review: np.ndarray
+    reorder_levels: Units  # [retailer]
+
+    @classmethod
+    def of(cls, ledger: Ledger) -> "Calendar":
+        flags = ledger.received, ledger.wasted, ledger.carried.sum(axis=2) == 0, ledger.ordered
+        orders, wastes, sells_out, pays_review = (each[:-1] > 0 for each in flags)
+        return cls(orders, wastes, sells_out, pays_review, ledger.reorder_levels[:-1])
+
+    @classmethod
+    def with_orders_on(cls, scenario: Scenario, days: np.ndarray) -> "Calendar":
+        """Stock is wasted only when the newest order expires, and runs out only before an order."""
+        nights, so_far = scenario.shelf_life - 2, days.cumsum(axis=1)
+        wastes = np.zeros_like(days)
+        wastes[:, nights:] = so_far[:, nights:] == so_far[:, : max(0, scenario.periods - nights)]
+        sells_out = np.pad(days[:, 1:], ((0, 0), (0, 1)), constant_values=True)
+        levels = np.array([at.reorder_level for at in scenario.retailers])
+        return cls(days, wastes, sells_out, days, levels)
+
+
 def polished_plan(search: Search, plan: Plan) -> Plan | None:
     """A ``level`` plan with better quantities. None if it is too large, or no longer needed."""
-    scenario = search.scenario
-    if search.finished or scenario.demand.size > MOST_POLISHED or not plan.shipments.any():
+    if not (_is_wanted(search) and plan.shipments.any()):
         return None
+    return plan_on(search, Calendar.of(replay(search.scenario, plan)))
+
+
+def plan_on(search: Search, calendar: Calendar) -> Plan | None:
+    """The best plan that keeps to a calendar, if there is one and it is wanted."""
     controls = Controls(nodes=POLISHING_NODES, should_stop=lambda: search.must_stop)
-    orders = polish(replay(scenario, plan), controls)
-    return None if orders is None else level_plan(scenario, orders)
+    orders = _best_orders(search.scenario, calendar, controls) if _is_wanted(search) else None
+    return None if orders is None else level_plan(search.scenario, orders)
 
 
 def polish(ledger: Ledger, controls: Controls) -> Units | None:
-    """Orders that are as a rule cheaper, perhaps with another Q. None if the solver is stopped.
+    """Orders that are as a rule cheaper, perhaps with another Q. None if the solver is stopped."""
+    return _best_orders(ledger.scenario, Calendar.of(ledger), controls)
 
-    The days of waste are kept too, as the programme could otherwise drop stock to order sooner.
-    """
-    scenario, shape = ledger.scenario, ledger.scenario.demand.shape
-    rates, levels = Money.of(scenario).rates, ledger.reorder_levels[:-1, None]
-    orders, wastes = ledger.received[:-1] > 0, ledger.wasted[:-1] > 0
+
+def _is_wanted(search: Search) -> bool:
+    return not search.finished and search.scenario.demand.size <= MOST_POLISHED
+
+
+def _best_orders(scenario: Scenario, calendar: Calendar, controls: Controls) -> Units | None:
+    shape, orders, wastes = scenario.demand.shape, calendar.orders, calendar.wastes
+    rates, levels = Money.of(scenario).rates, calendar.reorder_levels[:, None]
     opening = np.array([opening_stock(at) for at in scenario.retailers])
     program = Program()
     q = program.variables("q", shape, integer=True, where=orders)
     # To save a required review, it could pay to refuse a sale and keep the unit.
-    may_lose = (scenario.reviews[0] != REQUIRED) | ~ledger.carried[:-1].any(axis=2)
+    may_lose = (scenario.reviews[0] != REQUIRED) | calendar.sells_out
     lost = program.variables("lost", shape, scenario.demand, where=may_lose)
     wasted = program.variables("wasted", shape, where=wastes)
     mornings = program.variables("stock", (shape[0], shape[1] + 1))
@@ -59,7 +96,7 @@ def polish(ledger: Ledger, controls: Controls) -> Units | None:
     program.require("waste", evening >= fresh, where=wastes)
 
     if scenario.reviews[0] != OPTIONAL:
-        padded, skips = scenario.reviews[0] == PADDED, ~ledger.ordered[:-1].astype(bool)
+        padded, skips = scenario.reviews[0] == PADDED, ~calendar.pays_review
         padding = program.variables("padding", shape, where=skips & padded)
         program.require("skip", morning + padding >= levels + (not padded), where=skips)
         evening += padding

@@ -15,7 +15,8 @@ import numpy as np
 
 from perishable.compiled import Floats, Units, kernel
 from perishable.model.scenario import Scenario
-from perishable.optimize.cost_table import HOLDING, LOST_SALE, ORDER, OUTDATE, UNIT, cost_table
+from perishable.optimize.cost_table import HOLDING, LOST_SALE, ORDER, OUTDATE, UNIT
+from perishable.optimize.money import Money
 from perishable.optimize.search import Search
 
 MOST_TOTALS = 4e6  # over all days
@@ -25,9 +26,11 @@ MOST_SCANNED = 1e8  # totals, over all days and the values of Q on one side
 
 
 class TotalCosts(NamedTuple):
-    """The programme's costs. The highest total stands for all above it too."""
+    """The programme's costs, in a ``unit`` of money. The highest total stands for all above too."""
 
+    unit: float
     base: float  # of buying all demand, and of the warehouse's orders
+    holding: float  # of a unit for a night
     morning: Floats  # [day, total]: of last night's holding, and of the fewest orders today
     demand: Units  # [day]
     lasting: Units  # [day, n]: the least evening stock that lasts some retailer n days
@@ -45,43 +48,51 @@ class TotalCosts(NamedTuple):
 
 
 def bound_quantities(search: Search) -> None:
-    """Fill in ``search.by_quantity``, outward from the best plan's Q, unless that has been done."""
-    scenario, best = search.scenario, search.best
-    if len(search.by_quantity) or search.finished or best is None:
+    """Fill in ``search.by_quantity``, unless that has been done."""
+    if len(search.by_quantity) or search.finished:
         return
     search.by_quantity = np.zeros(1)
-    start, highest = int(best.plan.warehouse_orders[0]), int(best.carried[:-1].sum((0, 2)).max())
+    if totals := totals_around_best(search):
+        scan_quantities(search, totals, useless=search.bound)
+
+
+def totals_around_best(search: Search, spare_days: int = 1) -> TotalCosts | None:
+    """For twice the best plan's highest stock, and so many days' Q. None if that is no use."""
+    scenario, best = search.scenario, search.best
+    if best is None or not (quantity := int(best.plan.warehouse_orders[0])):
+        return None
+    highest = int(best.carried[:-1].sum((0, 2)).max())
     # With a day's demand on the shelves, the highest total saves no orders that others cannot.
-    size = min(2 * highest + start + 2, _most_totals(scenario))
-    totals = build_totals(scenario, size) if start and size > highest + 1 else None
-    if totals is None or (at_start := cheapest(totals, start)) <= search.bound:
+    size = min(2 * highest + spare_days * quantity + 2, _most_totals(scenario))
+    return build_totals(scenario, size) if size > highest + 1 else None
+
+
+def scan_quantities(search: Search, totals: TotalCosts, useless: float) -> None:
+    """Bound each Q outward from the best plan's, but not past a ``useless`` bound."""
+    assert search.best
+    start = int(search.best.plan.warehouse_orders[0])
+    if (at_start := cheapest(totals, start)) <= useless:
         return
+    enough = max(at_start, (1 - search.options.gap) * search.cost)
+
+    def outward(beyond: TotalCosts, quantities: Iterator[int]) -> Iterator[float]:
+        """The last bound holds for all further values of Q too."""
+        for quantity in islice(quantities, int(MOST_SCANNED / totals.morning.size)):
+            if quantity == 0 or search.must_stop:
+                break
+            bound = cheapest(totals, quantity)
+            if bound <= useless or (bound >= enough and cheapest(beyond, quantity) >= enough):
+                break
+            yield bound
+        yield cheapest(beyond, quantity) if quantity else np.inf
+
     below, above = [], []
-    if not scenario.warehouse.order_quantity:
-        below = list(_scan(search, totals, totals.or_less(), count(start - 1, -1), at_start))
-        above = list(_scan(search, totals, totals.or_more(), count(start + 1), at_start))
+    if not search.scenario.warehouse.order_quantity:
+        below = list(outward(totals.or_less(), count(start - 1, -1)))
+        above = list(outward(totals.or_more(), count(start + 1)))
     values = np.array([*below[::-1], at_start, *above])
     search.by_quantity = np.pad(values, (start - len(below), 0), mode="edge")
     search.prove(min(search.cost, values.min()))  # the plan with Q = 0 has been offered
-
-
-def _scan(
-    search: Search,
-    totals: TotalCosts,
-    beyond: TotalCosts,
-    quantities: Iterator[int],
-    at_start: float,
-) -> Iterator[float]:
-    """A bound for each Q in turn. The last holds for all further ones too."""
-    enough = max(at_start, (1 - search.options.gap) * search.cost)
-    for quantity in islice(quantities, int(MOST_SCANNED / totals.morning.size)):
-        if quantity == 0 or search.must_stop:
-            break
-        bound = cheapest(totals, quantity)
-        if bound <= search.bound or (bound >= enough and cheapest(beyond, quantity) >= enough):
-            break
-        yield bound
-    yield cheapest(beyond, quantity) if quantity else np.inf
 
 
 def estimate_gigabytes(scenario: Scenario) -> float:
@@ -99,16 +110,14 @@ def _most_totals(scenario: Scenario) -> int:
 
 def build_totals(scenario: Scenario, size: int) -> TotalCosts | None:
     """For totals below ``size``. None if losing a sale costs no more than making it."""
-    rates, days, nights = cost_table(scenario), scenario.periods, scenario.shelf_life - 2
+    (rates, unit, _), days, nights = Money.of(scenario), scenario.periods, scenario.shelf_life - 2
     least = rates[:-1].min(axis=0)
     bought = least[UNIT] + rates[-1, UNIT]
     if (margin := least[LOST_SALE] - bought) <= 0:
         return None
     holding = min(least[HOLDING], margin / (nights + 1))  # so that no stand-in earns money
     lost = (margin - holding * np.arange(nights + 2)).clip(0)
-    so_far = np.pad(scenario.demand, ((0, 0), (1, nights + 1))).cumsum(axis=1)
-    windows = np.lib.stride_tricks.sliding_window_view(so_far, nights + 2, axis=1)
-    covers = (windows - windows[..., :1]).clip(max=size)
+    covers = demand_ahead(scenario).clip(max=size)
     levels = [size if at.reorder_level is None else at.reorder_level for at in scenario.retailers]
     morning = _order_costs(covers, np.minimum(levels, size), rates[:-1, ORDER].copy(), size)
     morning[:-1].clip(least[ORDER], out=morning[:-1])  # someone must take Q
@@ -117,7 +126,9 @@ def build_totals(scenario: Scenario, size: int) -> TotalCosts | None:
     morning[1:] += holding * np.arange(size)
     lasting, left = covers[:, 1:].min(axis=0).clip(max=size - 1), days - np.arange(days)
     return TotalCosts(
+        unit=float(unit),
         base=float(bought * (scenario.demand.sum() - opening) + days * rates[-1, ORDER]),
+        holding=float(holding),
         morning=morning,
         demand=scenario.demand.sum(axis=0),
         lasting=lasting,
@@ -125,6 +136,13 @@ def build_totals(scenario: Scenario, size: int) -> TotalCosts | None:
         full=lasting[:, nights].copy(),
         surplus=bought + least[HOLDING] * left.clip(max=nights) + least[OUTDATE] * (nights < left),
     )
+
+
+def demand_ahead(scenario: Scenario) -> Units:
+    """``[retailer, morning, n]``: the demand of the next n days, for as long as a unit can last."""
+    so_far = np.pad(scenario.demand, ((0, 0), (1, scenario.shelf_life - 1))).cumsum(axis=1)
+    windows = np.lib.stride_tricks.sliding_window_view(so_far, scenario.shelf_life, axis=1)
+    return windows - windows[..., :1]
 
 
 @kernel
@@ -164,26 +182,46 @@ def _lower(target: Floats, source: Floats) -> None:
         target[index] = min(target[index], source[index])
 
 
-@kernel
 def cheapest(totals: TotalCosts, quantity: int) -> float:
-    """No plan with this Q costs less. A total rises by stand-ins, and falls by a surplus."""
-    base, morning, demand, lasting, lost, full, surplus = totals
-    so_far, size = morning[0].copy(), morning.shape[1]
-    evening = np.empty(size)
-    for day in range(len(demand)):
-        change = quantity - demand[day]
+    """No plan with this Q costs less."""
+    bound = _work_back(totals, quantity, np.empty((1, totals.morning.shape[1])))
+    # The highest total swallows any excess for nothing, so that is counted here.
+    excess = quantity * len(totals.demand) - totals.demand.sum()
+    return totals.unit * max(bound, totals.base + totals.surplus.min() * max(0, excess))
+
+
+def costs_ahead(totals: TotalCosts, quantity: int) -> Floats:
+    """``[day, total]``: the least cost from that evening's holding on."""
+    ahead = np.empty_like(totals.morning[1:])
+    _work_back(totals, quantity, ahead)
+    return ahead
+
+
+@kernel
+def _work_back(totals: TotalCosts, quantity: int, ahead: Floats) -> float:
+    """A total rises by stand-ins, and falls by a surplus. ``ahead`` keeps the days that fit."""
+    morning, lasting, lost = totals.morning, totals.lasting, totals.lost
+    size = morning.shape[1]
+    to_go = morning[-1].copy()
+    for day in range(len(totals.demand) - 1, -1, -1):
+        change = quantity - totals.demand[day]
+        for total in range(totals.full[day] + 1, size):
+            to_go[total] = min(to_go[total], to_go[total - 1] + totals.surplus[day])
+        short = max(0, -change)  # the total may be this far below 0 before its stand-ins
+        evening = np.full(short + size, np.inf)
         for nights in range(len(lost)):
             first, running = lasting[day, nights], np.inf
             end = lasting[day, nights + 1] if nights + 1 < len(lost) else size
-            for total in range(min(0, change), end if first < end else min(0, change)):
-                kept = so_far[min(total - change, size - 1)] if total >= change else np.inf
-                running = min(running + lost[nights], kept)
-                if total >= first:
-                    evening[total] = running
-        for total in range(max(0, size - 1 - change), size):
-            evening[-1] = min(evening[-1], so_far[total])
-        for total in range(size - 2, full[day] - 1, -1):
-            evening[total] = min(evening[total], evening[total + 1] + surplus[day])
+            for total in range(end - 1, first - 1, -1):
+                running = evening[short + total] = min(running + lost[nights], to_go[total])
+            for below in range(short + first if first < end else 0):
+                raised = running + lost[nights] * (short + first - below)
+                evening[below] = min(evening[below], raised)
+        _add(ahead[day % len(ahead)], evening[short:], 0.0)
         for total in range(size):
-            so_far[total] = evening[total] + morning[day + 1, total]
-    return base + so_far.min()
+            to_go[total] = evening[short + min(total + change, size - 1)]
+        for total in range(size, short + size):
+            to_go[-1] = min(to_go[-1], evening[total])
+        for total in range(size):
+            to_go[total] += morning[day, total]
+    return totals.base + to_go.min()

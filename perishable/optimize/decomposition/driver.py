@@ -7,6 +7,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 
 from perishable.compiled import Floats
 from perishable.model.plan import Plan
+from perishable.optimize import due_days
 from perishable.optimize.decomposition.best_first import BestFirst
 from perishable.optimize.decomposition.bounds import QuantityBounds
 from perishable.optimize.decomposition.graph import (
@@ -27,7 +28,6 @@ from perishable.optimize.decomposition.tuning import (
 )
 from perishable.optimize.greedy import greedy_plan, order_nothing, simple_bound
 from perishable.optimize.search import Search
-from perishable.optimize.total_stock import bound_quantities
 
 
 def run(search: Search, rival: Iterator[object] | None = None, daily: Floats | None = None) -> None:
@@ -61,7 +61,7 @@ def run(search: Search, rival: Iterator[object] | None = None, daily: Floats | N
     if len(scenario.retailers) == 1:
         try_every_quantity(search)
         return
-    bound_quantities(search)
+    due_days.run(search)
     ranges = level_ranges(scenario)
     states = surplus_thresholds(scenario, ranges)[:FEW_RETAILERS].prod(axis=0, dtype=float).sum()
     small = len(ranges) <= FEW_RETAILERS and states <= MOST_BRANCHING_STATES

@@ -6,7 +6,7 @@ import numpy as np
 
 from perishable.compiled import Floats
 from perishable.model.scenario import Scenario
-from perishable.optimize import total_stock
+from perishable.optimize import due_days
 from perishable.optimize.decomposition import passage, tuning
 from perishable.optimize.decomposition.graph import level_ranges, surplus_thresholds
 from perishable.optimize.decomposition.overflow import may_overflow
@@ -63,8 +63,8 @@ def estimate_size(scenario: Scenario) -> GraphSize:
     memory = BYTES_AN_ARC * arcs + BYTES_A_PRICE * (prices + len(demand) * quantity)
     rooms = passage.MOST_BYTES if may_overflow(scenario) else 0
     gigabytes = float(memory + max(_search_bytes(whole), rooms)) / 1e9
-    # The total stock's programme is gone before the graph is built.
-    return GraphSize(float(arcs), max(gigabytes, total_stock.estimate_gigabytes(scenario)))
+    # The programmes over total stock and due days are gone before the graph is built.
+    return GraphSize(float(arcs), max(gigabytes, due_days.estimate_gigabytes(scenario)))
 
 
 def held_quantities(prices: float) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 
 from perishable.compiled import Floats
 from perishable.model.scenario import Scenario
-from perishable.optimize import total_stock
+from perishable.optimize import due_days
 from perishable.optimize.greedy import greedy_plan, order_nothing, simple_bound
 from perishable.optimize.lagrangian import tuning
 from perishable.optimize.lagrangian.paths import Stopped
@@ -58,7 +58,7 @@ def estimate_gigabytes(scenario: Scenario) -> float:
     plans = cells * (12 + 8 * scenario.shipping_ages + 3 * life)
     beam = min(tuning.MOST_VALUES, max(e.width for e in ROUNDS["flexible"]) * (cells + 300 * life))
     beam *= 2 if scenario.ordering == "level" else 1  # two values of Q at a time
-    return float(8 * (tables + plans + beam) / 1e9) + total_stock.estimate_gigabytes(scenario)
+    return float(8 * (tables + plans + beam) / 1e9) + due_days.estimate_gigabytes(scenario)
 
 
 def _price_and_plan(search: Search) -> Iterator[Floats]:
@@ -77,7 +77,7 @@ def _price_and_plan(search: Search) -> Iterator[Floats]:
                 planner.climb(effort, lambda bound: None)
             planner.plan(effort)
         if scenario.ordering == "level":
-            total_stock.bound_quantities(search)
+            due_days.run(search)
         yield prover.guide.tariff.unit[:, 0, 0] - scenario.warehouse.unit_cost
         if search.finished:
             return
