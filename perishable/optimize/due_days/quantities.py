@@ -39,10 +39,14 @@ class QuantitySearch:
     def run(self) -> None:
         search = self.search
         assert search.best
-        trial = Turn(int(search.best.plan.warehouse_orders[0]), self._width)
-        first, _ = self._take(trial)
-        if first.bound <= self._useless:
-            return
+        while True:
+            trial = Turn(int(search.best.plan.warehouse_orders[0]), self._width)
+            first, _ = self._take(trial)
+            if first.bound > self._useless:
+                break
+            self._widen(first)
+            if first.complete or not self._width or search.must_stop:
+                return
         scan_quantities(search, self.totals, useless=-np.inf)
         self._record(trial, first, None)
         steps = first.steps
@@ -116,5 +120,10 @@ class QuantitySearch:
         if outcome.complete or outcome.bound >= self._target:
             self._bounded.add(quantity)
         elif turn.width == self._width:
-            pays = outcome.bound > self._useless and self._width < self._widest
-            self._width = min(tuning.WIDER * self._width, self._widest) if pays else 0
+            self._widen(outcome)
+
+    def _widen(self, outcome: Outcome) -> None:
+        """After a bound that dropped states held down. If more cannot help, bounds are over."""
+        may_grow = self._width < self._widest and 2 * outcome.steps < tuning.MOST_STEPS_A_TURN
+        pays = outcome.bound > self._useless or outcome.steps < tuning.CHEAP_STEPS
+        self._width = min(tuning.WIDER * self._width, self._widest) if may_grow and pays else 0

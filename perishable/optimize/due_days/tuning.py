@@ -15,6 +15,7 @@ PLANS = ((60, 2), (300, 3), (600, 5))  # for each Q in turn: the width, and the 
 # A step is the work on one total. A core takes some 150 million a second.
 STEPS_A_DAY = 2e4  # the time that Python takes around the kernel
 STEPS_A_STATE = 2e4  # on one day, at most
+CHEAP_STEPS = 1e7  # a bound that took fewer is tried wider, even if it gained nothing
 MOST_STEPS_A_TURN = 4e8
 MOST_STEPS = 1e9
 
