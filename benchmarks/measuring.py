@@ -38,6 +38,9 @@ def compile_kernels() -> None:
         periods=20, demand={"retailers": 13}, retailers={"order_cost": 190}
     )
     perishable.solve(crowd, gap=0, time_limit=2, progress=False)
+    # Due days are for a few busy retailers.
+    busy = perishable.base_case(periods=12, demand={"retailers": 3, "mean": 60})
+    perishable.solve(busy, gap=0.001, time_limit=30, progress=False)
     # Few solves need rooms, and fewer their corners, so they are called by hand.
     few = perishable.base_case(periods=5, shelf_life=6, demand={"retailers": 2})
     if passage := Overflow(few, lambda: False).passage(1):
