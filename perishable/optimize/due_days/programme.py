@@ -54,11 +54,8 @@ class Programme:
         A dropped state caps the bound at its score. If that is ``useless``, the run ends there.
         """
         totals, days = self.totals, self.scenario.periods
-        ahead, today, room = (
-            costs_ahead(totals, quantity),
-            self._opening(),
-            self._room_for(2 * width),
-        )
+        ahead = costs_ahead(totals, quantity)
+        today, room = self._opening(), self._room_for(2 * width)
         allowed = min(tuning.STEPS_A_STATE * width, tuning.MOST_STEPS_A_TURN / days)
         cap = highest = limit / totals.unit - totals.base
         taken, history = float(ahead.size), []
@@ -69,9 +66,8 @@ class Programme:
             tomorrow, dropped, steps = _advance(day, today, room, highest, allowed)
             cap, taken = min(cap, dropped), taken + steps + tuning.STEPS_A_DAY
             if not len(tomorrow.score) or self._in_money(cap) <= useless:
-                return Outcome(
-                    self._in_money(tomorrow.score.min(initial=cap)), taken, cap == highest
-                )
+                bound = self._in_money(tomorrow.score.min(initial=cap))
+                return Outcome(bound, taken, cap == highest)
             history.append((today.ranges[:, ::2] == 0, tomorrow.parent))
             today = tomorrow
         best = today.score[0]
@@ -93,11 +89,10 @@ class Programme:
         return States(ranges, np.full(shape, np.inf), np.empty(shape, np.int32), np.zeros(count))
 
     def _opening(self) -> States:
+        """What each retailer will sell of its opening stock, with stand-ins up to its due day."""
         state, cost, left_over = self._room_for(1), 0.0, 0
-        for number, (at, level) in enumerate(
-            zip(self.scenario.retailers, self.levels, strict=True)
-        ):
-            stock, covers = opening_stock(at), self._covers[number, 0]
+        for number, at in enumerate(self.scenario.retailers):
+            stock, covers, level = opening_stock(at), self._covers[number, 0], self.levels[number]
             units = covers[-1] - sum(sell_and_close(stock, each)[0] for each in np.diff(covers))
             nights = np.searchsorted(covers + level, units)
             held = max(units, covers[nights])
