@@ -28,17 +28,17 @@ QUICK, EXACT = Proof(1, 4000, all_days=True), Proof(LONGEST_LIFE, 4000)
 THOROUGH = EXACT._replace(all_days=True)
 
 
-class Effort(NamedTuple):
+class WalkEffort(NamedTuple):
     widths: tuple[int, ...]  # of a walk, and of each retreat from a dead end
     at_once: list[Proof]  # for the first Q that a walk fails with
     later: list[Proof | int]  # one by one while the limit is in doubt; a number is a further width
 
 
 EFFORTS = {  # by retailers: each one more makes a room about eight times the work
-    2: Effort((200,), [THOROUGH], [THOROUGH]),
-    3: Effort((40, 200, 1000), [QUICK, THOROUGH], [QUICK, EXACT]),
-    4: Effort((10, 50, 250), [Proof(1, 4000)], [QUICK, 1000, Proof(2, 8000), EXACT]),
-    5: Effort((8, 40), [], []),  # proofs would take ten seconds, and end far above the limit
+    2: WalkEffort((200,), [THOROUGH], [THOROUGH]),
+    3: WalkEffort((40, 200, 1000), [QUICK, THOROUGH], [QUICK, EXACT]),
+    4: WalkEffort((10, 50, 250), [Proof(1, 4000)], [QUICK, 1000, Proof(2, 8000), EXACT]),
+    5: WalkEffort((8, 40), [], []),  # proofs would take ten seconds, and end far above the limit
 }
 
 
@@ -59,7 +59,7 @@ class Overflow:
         self.passes = 0  # the largest Q known to get through
         self.fails = np.inf  # the least Q for which no way was found
         self._walker = Walker(scenario, stop) if may_overflow(scenario) else None
-        effort = EFFORTS.get(len(scenario.retailers), Effort((), [], []))
+        effort = EFFORTS.get(len(scenario.retailers), WalkEffort((), [], []))
         self._widths, self._at_once, self._later = effort.widths, effort.at_once, [*effort.later]
         self._passage: Passage | None = None  # for ``passes``
         self._stuck_on = 0  # the day that the last walk to fail could not get past

@@ -15,7 +15,7 @@ from perishable.model.scenario import Scenario
 from perishable.model.stock import opening_stock, sell_and_close
 from perishable.optimize.decomposition.room_day import rooms_before
 from perishable.optimize.decomposition.room_fit import fitting, fitting_orders
-from perishable.optimize.decomposition.rooms import FIRST_WAIT, Rooms, Shelves, any_stock
+from perishable.optimize.decomposition.rooms import FIRST_WAIT, RoomRules, Rooms, any_stock
 
 LARGEST_TABLE = 8000  # cells; a room notes as many of each retailer's next orders as that allows
 MOST_ROOMS, MOST_CELLS = 100_000, 20_000_000  # on one morning, before the largest are chosen
@@ -26,7 +26,7 @@ MOST_BYTES = 4e8  # of all these, with the copies made while choosing
 class Passage(NamedTuple):
     """Rooms for every morning. Stocks that fit one can, as a rule, be made to fit the next."""
 
-    shelves: Shelves
+    shelves: RoomRules
     rooms: dict[int, Rooms]  # by day
 
     def fitting(self, day: int, stocks: Units, most: int) -> Units:
@@ -51,8 +51,8 @@ class Walker:
         self._opening = np.array([[opening_stock(at) for at in scenario.retailers]])
         self._opening[..., 1] = 0  # rooms know no stock as fresh as a delivery, and less is safe
 
-    def shelves(self, quantity: int) -> Shelves:
-        return Shelves(self._sold, self._levels, self.life, quantity)
+    def shelves(self, quantity: int) -> RoomRules:
+        return RoomRules(self._sold, self._levels, self.life, quantity)
 
     def walk(self, quantity: int, widths: tuple[int, ...]) -> Passage | int:
         """A way through, or the day that it cannot get past, even from later days and wider."""
@@ -90,14 +90,14 @@ class Walker:
                 rooms = self._any_stock(shelves, day, orders)
         return False
 
-    def _any_stock(self, shelves: Shelves, day: int, orders: int) -> Rooms:
+    def _any_stock(self, shelves: RoomRules, day: int, orders: int) -> Rooms:
         most = int(LARGEST_TABLE ** (1 / len(self._levels))) - FIRST_WAIT
         return any_stock(shelves, day, min(orders, most, self.life - 1))
 
-    def _is_dead_end(self, shelves: Shelves, day: int, rooms: Rooms) -> bool:
+    def _is_dead_end(self, shelves: RoomRules, day: int, rooms: Rooms) -> bool:
         return not len(rooms.sizes if day else fitting(shelves, 0, rooms, self._opening, 1))
 
-    def _before(self, shelves: Shelves, day: int, later: Rooms) -> Rooms | None:
+    def _before(self, shelves: RoomRules, day: int, later: Rooms) -> Rooms | None:
         """None if they are too many."""
         count, retailers, places = later.waits.shape
         most = min(MOST_ROOMS, count * 3**retailers)

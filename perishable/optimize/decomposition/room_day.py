@@ -12,8 +12,8 @@ from perishable.compiled import inner_kernel, kernel
 from perishable.optimize.decomposition.rooms import (
     FIRST_WAIT,
     SELLABLE,
+    RoomRules,
     Rooms,
-    Shelves,
     Table,
     outer_sum,
 )
@@ -30,7 +30,7 @@ class Room(NamedTuple):
 
 
 @kernel
-def rooms_before(shelves: Shelves, day: int, later: Rooms, space: Rooms) -> int:
+def rooms_before(shelves: RoomRules, day: int, later: Rooms, space: Rooms) -> int:
     """Write the rooms of this morning that lead to a later one. How many, or −1 if too many."""
     retailers, places = later.waits.shape[1:]
     groups, most_cells, count = 1 << retailers, places**retailers, 0
@@ -62,7 +62,7 @@ def rooms_before(shelves: Shelves, day: int, later: Rooms, space: Rooms) -> int:
 
 @inner_kernel
 def _before_sales(
-    shelves: Shelves, day: int, sizes: Table, later: Table, terms: Table, limits: Table
+    shelves: RoomRules, day: int, sizes: Table, later: Table, terms: Table, limits: Table
 ) -> None:
     for at in range(len(sizes)):
         for place in range(sizes[at]):
@@ -72,7 +72,7 @@ def _before_sales(
 
 
 @inner_kernel
-def _demand(shelves: Shelves, at: int, day: int, days: int) -> int:
+def _demand(shelves: RoomRules, at: int, day: int, days: int) -> int:
     return shelves.sold_before[at, day + days] - shelves.sold_before[at, day]
 
 
@@ -87,7 +87,7 @@ def _find_groups(sizes: Table, cells: Table) -> None:
 
 
 @inner_kernel
-def _overfill(shelves: Shelves, day: int, group: int, tables: Table, room: Room) -> bool:
+def _overfill(shelves: RoomRules, day: int, group: int, tables: Table, room: Room) -> bool:
     """Give the group's last member all that it can sell, if that fits and leaves room for more.
 
     Further units are ballast, so they count only at the orders before they expire.
@@ -117,7 +117,7 @@ def _overfill(shelves: Shelves, day: int, group: int, tables: Table, room: Room)
 
 
 @inner_kernel
-def _choose_places(shelves: Shelves, ordering: int, room: Room, new: Room, terms: Table) -> None:
+def _choose_places(shelves: RoomRules, ordering: int, room: Room, new: Room, terms: Table) -> None:
     """Write the new room's axes. Leaving out a later order can only make it larger."""
     stride = 1
     for at in range(len(room.sizes)):
@@ -154,7 +154,7 @@ def _is_above(axis: tuple[Table, int, int], place: int, other: int, margin: int)
 
 @inner_kernel
 def _before_orders(
-    shelves: Shelves, day: int, ordering: int, room: Room, new: Room, terms: Table, cells: Table
+    shelves: RoomRules, day: int, ordering: int, room: Room, new: Room, terms: Table, cells: Table
 ) -> int:
     """Write the new room's limits, and return how many there are."""
     for kind in range(len(terms)):
@@ -182,7 +182,7 @@ def _cap(limits: Table, stride: int, size: int, place: int, most: int) -> None:
 
 
 @inner_kernel
-def _draw_outline(shelves: Shelves, room: Room, outline: Table) -> None:
+def _draw_outline(shelves: RoomRules, room: Room, outline: Table) -> None:
     days, stride = shelves.life - 1, 1
     for at in range(len(room.sizes)):
         own, place = shelves.levels[at] + shelves.quantity, room.sizes[at] - 1

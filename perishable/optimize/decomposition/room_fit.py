@@ -10,8 +10,8 @@ from perishable.model.stock import sell_and_close
 from perishable.optimize.decomposition.rooms import (
     FIRST_WAIT,
     SELLABLE,
+    RoomRules,
     Rooms,
-    Shelves,
     Table,
     outer_sum,
     within,
@@ -19,7 +19,7 @@ from perishable.optimize.decomposition.rooms import (
 
 
 @kernel
-def fitting(shelves: Shelves, day: int, rooms: Rooms, stocks: Units, most: int) -> Units:
+def fitting(shelves: RoomRules, day: int, rooms: Rooms, stocks: Units, most: int) -> Units:
     """The first few states that fit in some room."""
     found, count = np.empty(most, np.int64), 0
     outline, stock, terms, sums = _scratch(shelves, rooms)
@@ -36,7 +36,7 @@ def fitting(shelves: Shelves, day: int, rooms: Rooms, stocks: Units, most: int) 
 
 @kernel
 def fitting_orders(
-    shelves: Shelves, day: int, rooms: Rooms, stocks: Units, lost: Units, turns: Units, most: int
+    shelves: RoomRules, day: int, rooms: Rooms, stocks: Units, lost: Units, turns: Units, most: int
 ) -> Units:
     """Ways to split yesterday's Q, for one state in which nobody ordered and ``lost`` some sales.
 
@@ -81,7 +81,7 @@ def _fill(
 
 
 @kernel
-def _scratch(shelves: Shelves, rooms: Rooms) -> tuple[Table, Units, Table, Table]:
+def _scratch(shelves: RoomRules, rooms: Rooms) -> tuple[Table, Units, Table, Table]:
     retailers, places = rooms.waits.shape[1:]
     return (
         np.empty(rooms.outlines.shape[1], np.int32),
@@ -92,7 +92,7 @@ def _scratch(shelves: Shelves, rooms: Rooms) -> tuple[Table, Units, Table, Table
 
 
 @inner_kernel
-def _count_stock(shelves: Shelves, day: int, stocks: Units, stock: Units, outline: Table) -> None:
+def _count_stock(shelves: RoomRules, day: int, stocks: Units, stock: Units, outline: Table) -> None:
     """Write the outline of the smallest room for one state."""
     sold, days = shelves.sold_before, shelves.life - 1
     groups = outline[len(stocks) * days :]

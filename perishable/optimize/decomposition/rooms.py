@@ -18,7 +18,7 @@ GRADES = 16
 WORD = 63  # bits, without the sign
 
 
-class Shelves(NamedTuple):
+class RoomRules(NamedTuple):
     sold_before: Units  # [retailer, day]: all demand before that day, up to a shelf life past T
     levels: Units
     life: int  # the days on which a delivery can be sold
@@ -55,7 +55,7 @@ class Rooms(NamedTuple):
         return Rooms(self.sizes[kept], self.waits[kept], self.outlines[kept], starts, limits)
 
 
-def any_stock(shelves: Shelves, day: int, orders: int) -> Rooms:
+def any_stock(shelves: RoomRules, day: int, orders: int) -> Rooms:
     """The one room of a morning after which nobody must order. Earlier ones note ``orders``."""
     sold, retailers, days = shelves.sold_before, len(shelves.levels), shelves.life - 1
     members = np.arange(1 << retailers)[:, None] >> np.arange(retailers) & 1

@@ -18,7 +18,7 @@ from perishable.optimize.money import Money
 from perishable.optimize.total_stock import TotalCosts, costs_ahead, demand_ahead
 
 
-class Outcome(NamedTuple):
+class Attempt(NamedTuple):
     bound: float
     steps: float
     complete: bool  # no state below the limit was dropped
@@ -48,7 +48,7 @@ class Programme:
 
     def run(
         self, quantity: int, useless: float, limit: float, width: int, stop: Callable[[], bool]
-    ) -> Outcome:
+    ) -> Attempt:
         """Look for a cost below ``limit``, with the best ``width`` states of each day.
 
         A dropped state caps the bound at its score. If that is ``useless``, the run ends there.
@@ -61,18 +61,18 @@ class Programme:
         taken, history = float(ahead.size), []
         for number in range(days):
             if stop():
-                return Outcome(0.0, taken, False)
+                return Attempt(0.0, taken, False)
             day = self._day(number, quantity, ahead[number])
             tomorrow, dropped, steps = _advance(day, today, room, highest, allowed)
             cap, taken = min(cap, dropped), taken + steps + tuning.STEPS_A_DAY
             if not len(tomorrow.score) or self._in_money(cap) <= useless:
                 bound = self._in_money(tomorrow.score.min(initial=cap))
-                return Outcome(bound, taken, cap == highest)
+                return Attempt(bound, taken, cap == highest)
             history.append((today.ranges[:, ::2] == 0, tomorrow.parent))
             today = tomorrow
         best = today.score[0]
         bound, cost = self._in_money(min(cap, best)), self._in_money(best)
-        return Outcome(bound, taken, best <= cap, cost, self._trace(history))
+        return Attempt(bound, taken, best <= cap, cost, self._trace(history))
 
     def _in_money(self, score: float) -> float:
         return self.totals.unit * (self.totals.base + score)

@@ -9,7 +9,7 @@ import numpy as np
 
 from perishable.model.plan import Plan
 from perishable.optimize.due_days import tuning
-from perishable.optimize.due_days.programme import Outcome, Programme, widest
+from perishable.optimize.due_days.programme import Attempt, Programme, widest
 from perishable.optimize.money import Money
 from perishable.optimize.polish import Calendar, plan_on
 from perishable.optimize.search import Search
@@ -95,7 +95,7 @@ class QuantitySearch:
         width, points = tuning.PLANS[self._planned[quantity]]
         return Turn(quantity, min(width, self._widest), points)
 
-    def _take(self, turn: Turn) -> tuple[Outcome, Plan | None]:
+    def _take(self, turn: Turn) -> tuple[Attempt, Plan | None]:
         search, (quantity, width, points) = self.search, turn
         programme = self._programme(points)
         if not points:
@@ -107,7 +107,7 @@ class QuantitySearch:
             return outcome, None
         return outcome, plan_on(search, Calendar.with_orders_on(search.scenario, outcome.due))
 
-    def _record(self, turn: Turn, outcome: Outcome, plan: Plan | None) -> None:
+    def _record(self, turn: Turn, outcome: Attempt, plan: Plan | None) -> None:
         search, bounds, quantity = self.search, self.search.by_quantity, turn.quantity
         if turn.points:
             self._planned[quantity] += 1
@@ -122,7 +122,7 @@ class QuantitySearch:
         elif turn.width == self._width:
             self._widen(outcome)
 
-    def _widen(self, outcome: Outcome) -> None:
+    def _widen(self, outcome: Attempt) -> None:
         """After a bound that dropped states held down. If more cannot help, bounds are over."""
         may_grow = self._width < self._widest and 2 * outcome.steps < tuning.MOST_STEPS_A_TURN
         pays = outcome.bound > self._useless or outcome.steps < tuning.CHEAP_STEPS
