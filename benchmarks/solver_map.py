@@ -1,6 +1,6 @@
 """Solve seeded random scenarios with default options, and map where the gap stays wide.
 
-The published map uses the default seeds. Those below 9300, and from 10000 on, are for tuning.
+The published map uses the default seeds. Tune on neither those nor 50004 to 50207, its check.
 """
 
 import argparse

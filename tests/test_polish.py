@@ -12,7 +12,7 @@ from perishable.optimize import polish as polishing
 from perishable.optimize.greedy import greedy_plan
 from perishable.optimize.level_plan import level_plan
 from perishable.optimize.milp import Controls
-from perishable.optimize.polish import polish, polished_plan
+from perishable.optimize.polish import Calendar, polish, polished_plan
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -21,7 +21,7 @@ def test_polishing_keeps_the_rules_and_never_costs_more(seed):
     if seed % 2:
         scenario = scenario.replace(warehouse={"order_quantity": 14})
     planner, _ = first_plan(scenario, quantity=14)
-    orders = polish(planner.search.best, Controls())
+    orders = polish(scenario, Calendar.of(planner.search.best), Controls())
     assert real_cost(scenario, orders) <= planner.search.cost
     assert not orders[planner.found.orders == 0].any()
 
@@ -40,7 +40,7 @@ def test_polishing_finds_the_best_quantities_for_two_retailers_that_order_daily(
     splits = itertools.product(range(5), repeat=4)
     best = min(real_cost(scenario, np.array([own, 4 - np.array(own)])) for own in splits)
     start = replay(scenario, level_plan(scenario, np.full((2, 4), 2)))
-    assert real_cost(scenario, polish(start, Controls())) == best
+    assert real_cost(scenario, polish(scenario, Calendar.of(start), Controls())) == best
 
 
 def test_the_first_lagrangian_round_gains_from_it_where_orders_are_free(monkeypatch):

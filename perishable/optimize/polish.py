@@ -57,20 +57,16 @@ def polished_plan(search: Search, plan: Plan) -> Plan | None:
 def plan_on(search: Search, calendar: Calendar) -> Plan | None:
     """The best plan that keeps to a calendar, if there is one and it is wanted."""
     controls = Controls(nodes=POLISHING_NODES, should_stop=lambda: search.must_stop)
-    orders = _best_orders(search.scenario, calendar, controls) if _is_wanted(search) else None
+    orders = polish(search.scenario, calendar, controls) if _is_wanted(search) else None
     return None if orders is None else level_plan(search.scenario, orders)
-
-
-def polish(ledger: Ledger, controls: Controls) -> Units | None:
-    """Orders that are as a rule cheaper, perhaps with another Q. None if the solver is stopped."""
-    return _best_orders(ledger.scenario, Calendar.of(ledger), controls)
 
 
 def _is_wanted(search: Search) -> bool:
     return not search.finished and search.scenario.demand.size <= MOST_POLISHED
 
 
-def _best_orders(scenario: Scenario, calendar: Calendar, controls: Controls) -> Units | None:
+def polish(scenario: Scenario, calendar: Calendar, controls: Controls) -> Units | None:
+    """The best orders on a calendar, with any Q. None if the solver finds none."""
     shape, orders, wastes = scenario.demand.shape, calendar.orders, calendar.wastes
     rates, levels = Money.of(scenario).rates, calendar.reorder_levels[:, None]
     opening = np.array([opening_stock(at) for at in scenario.retailers])

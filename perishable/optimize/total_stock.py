@@ -26,9 +26,9 @@ MOST_SCANNED = 1e8  # totals, over all days and the values of Q on one side
 
 
 class TotalCosts(NamedTuple):
-    """The programme's costs, in a ``unit`` of money. The highest total stands for all above too."""
+    """The programme's costs, in units of ``money``. The highest total stands for all above too."""
 
-    unit: float
+    money: Money
     base: float  # of buying all demand, and of the warehouse's orders
     holding: float  # of a unit for a night
     morning: Floats  # [day, total]: of last night's holding, and of the fewest orders today
@@ -48,8 +48,8 @@ class TotalCosts(NamedTuple):
 
 
 def bound_quantities(search: Search) -> None:
-    """Fill in ``search.by_quantity``, unless that has been done."""
-    if len(search.by_quantity) or search.finished:
+    """Fill in ``search.by_quantity``."""
+    if search.finished:
         return
     search.by_quantity = np.zeros(1)
     if totals := totals_around_best(search):
@@ -110,8 +110,8 @@ def _most_totals(scenario: Scenario) -> int:
 
 def build_totals(scenario: Scenario, size: int) -> TotalCosts | None:
     """For totals below ``size``. None if losing a sale costs no more than making it."""
-    (rates, unit, _), days, nights = Money.of(scenario), scenario.periods, scenario.shelf_life - 2
-    least = rates[:-1].min(axis=0)
+    money, days, nights = Money.of(scenario), scenario.periods, scenario.shelf_life - 2
+    rates, least = money.rates, money.rates[:-1].min(axis=0)
     bought = least[UNIT] + rates[-1, UNIT]
     if (margin := least[LOST_SALE] - bought) <= 0:
         return None
@@ -126,7 +126,7 @@ def build_totals(scenario: Scenario, size: int) -> TotalCosts | None:
     morning[1:] += holding * np.arange(size)
     lasting, left = covers[:, 1:].min(axis=0).clip(max=size - 1), days - np.arange(days)
     return TotalCosts(
-        unit=float(unit),
+        money=money,
         base=float(bought * (scenario.demand.sum() - opening) + days * rates[-1, ORDER]),
         holding=float(holding),
         morning=morning,
@@ -187,7 +187,7 @@ def cheapest(totals: TotalCosts, quantity: int) -> float:
     bound = _work_back(totals, quantity, np.empty((1, totals.morning.shape[1])))
     # The highest total swallows any excess for nothing, so that is counted here.
     excess = quantity * len(totals.demand) - totals.demand.sum()
-    return totals.unit * max(bound, totals.base + totals.surplus.min() * max(0, excess))
+    return totals.money.unit * max(bound, totals.base + totals.surplus.min() * max(0, excess))
 
 
 def costs_ahead(totals: TotalCosts, quantity: int) -> Floats:

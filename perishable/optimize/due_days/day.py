@@ -197,12 +197,8 @@ def _settle(
     day: Day, branch: Branch, depth: int, states: States, row: int, first: int, limit: float
 ) -> bool:
     """Charge the orders and the holding, and drop the totals that reach the limit."""
-    low, high, cost, best = (
-        branch.sums[depth, LOW],
-        branch.sums[depth, HIGH],
-        states.cost[row],
-        limit,
-    )
+    low, high = branch.sums[depth, LOW], branch.sums[depth, HIGH]
+    cost, best = states.cost[row], limit
     for total in range(low, high + 1):
         paid = cost[first + total - low] + branch.paid[depth]
         score = paid + day.ahead[min(total, len(day.ahead) - 1)]

@@ -14,7 +14,6 @@ from perishable.model.stock import opening_stock, sell_and_close
 from perishable.optimize.cost_table import ORDER
 from perishable.optimize.due_days import tuning
 from perishable.optimize.due_days.day import FULL, HIGH, LOW, MISSED, NIGHTS, Day, States, extend
-from perishable.optimize.money import Money
 from perishable.optimize.total_stock import TotalCosts, costs_ahead, demand_ahead
 
 
@@ -57,7 +56,7 @@ class Programme:
         ahead = costs_ahead(totals, quantity)
         today, room = self._opening(), self._room_for(2 * width)
         allowed = min(tuning.STEPS_A_STATE * width, tuning.MOST_STEPS_A_TURN / days)
-        cap = highest = limit / totals.unit - totals.base
+        cap = highest = limit / totals.money.unit - totals.base
         taken, history = float(ahead.size), []
         for number in range(days):
             if stop():
@@ -75,7 +74,7 @@ class Programme:
         return Attempt(bound, taken, best <= cap, cost, self._trace(history))
 
     def _in_money(self, score: float) -> float:
-        return self.totals.unit * (self.totals.base + score)
+        return self.totals.money.unit * (self.totals.base + score)
 
     def _trace(self, history: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
         cell, backwards = 0, []  # nothing is left to sell at the end
@@ -134,7 +133,7 @@ class Programme:
             high[..., 1:][(np.diff(low) == 0) & (point[1:] > 0)] = -1  # a repeat
         choices = np.zeros((*covers.shape[:2], len(nights) + 2, MISSED + 1), np.int64)
         costs = np.full(choices.shape[:3], np.inf)
-        order_cost, demand = Money.of(self.scenario).rates[:-1, [ORDER]], self.scenario.demand.T
+        order_cost, demand = self.totals.money.rates[:-1, [ORDER]], self.scenario.demand.T
         orders = choices[:, :, 1:-1]
         orders[..., LOW], orders[..., HIGH] = low, high
         orders[..., NIGHTS], orders[..., FULL] = nights, high == most

@@ -10,7 +10,6 @@ import numpy as np
 from perishable.model.plan import Plan
 from perishable.optimize.due_days import tuning
 from perishable.optimize.due_days.programme import Attempt, Programme, widest
-from perishable.optimize.money import Money
 from perishable.optimize.polish import Calendar, plan_on
 from perishable.optimize.search import Search
 from perishable.optimize.total_stock import TotalCosts, scan_quantities
@@ -28,7 +27,6 @@ class QuantitySearch:
     def __init__(self, search: Search, totals: TotalCosts) -> None:
         self.search, self.totals, self._first_bound = search, totals, search.bound
         self._held = search.scenario.warehouse.order_quantity
-        self._money = Money.of(search.scenario)
         self._programme = cache(lambda points: Programme(search.scenario, totals, points))
         self._width = tuning.FIRST_WIDTH  # for bounds. 0 once they no longer pay
         self._widest = widest(search.scenario)
@@ -114,7 +112,8 @@ class QuantitySearch:
             search.offer(plan)
             return
         self._hopes[quantity] = min(outcome.cost, self._hopes.get(quantity, np.inf))
-        bound = self._money.unit * self._money.round_up(outcome.bound / self._money.unit)
+        money = self.totals.money
+        bound = money.unit * money.round_up(outcome.bound / money.unit)
         bounds[quantity] = max(bounds[quantity], bound)
         search.prove(min(search.cost, bounds[self._held or 1 :].min()))
         if outcome.complete or outcome.bound >= self._target:
