@@ -82,12 +82,11 @@ class BestFirst:
     def _sketch(self) -> Graph | None:
         """The thinnest graph, if that is far smaller. Its linear prices are often as good."""
         graph, (for_each, in_all) = self.graph, tuning.WORTH_A_SKETCH
-        orders = (graph.surplus_from + 1).sum(axis=1) @ [len(own) for own in self.ranges]
+        orders = (graph.surplus_from + 1).sum()
         if len(graph.stock) + len(graph.head) < max(for_each * orders, in_all):
             return None
-        return build_graph(
-            self.scenario, self.ranges, stop=lambda: self.search.must_stop, most_arcs=0
-        )
+        typical = [[own[len(own) // 3]] for own in self.ranges]  # half a day's demand, if free
+        return build_graph(self.scenario, typical, stop=lambda: self.search.must_stop, most_arcs=0)
 
     def _improve_handed_in(self) -> None:
         """Where each Q is dear to bound, a good plan comes first: it spares most of them that."""

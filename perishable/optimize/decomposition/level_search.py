@@ -1,6 +1,8 @@
 """A local search over free reorder levels: which set of them to plan for next."""
 
 import random
+from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -34,10 +36,22 @@ class LevelSearch:
         for _ in range(20):
             if levels not in self._costs:
                 break
-            moved = list(self.best)
+            levels = self.best
             for retailer in self._random.choices(self.free, k=2):
-                choices = self._choices[retailer]
-                place = choices.index(moved[retailer]) + self._random.choice((-2, -1, 1, 2))
-                moved[retailer] = choices[min(max(place, 0), len(choices) - 1)]
-            levels = tuple(moved)
+                levels = self._moved(levels, retailer, self._random.choice((-2, -1, 1, 2)))
         return levels
+
+    def neighbours(self) -> Iterator[Levels]:
+        """The best levels with one moved, until none is new. A move that pays is repeated."""
+        seen, known = {self.best}, 0
+        while known < len(seen):
+            known = len(seen)
+            for size, retailer, sign in product((1, 2), self.free, (-1, 1)):
+                while (levels := self._moved(self.best, retailer, sign * size)) not in seen:
+                    seen.add(levels)
+                    yield levels
+
+    def _moved(self, levels: Levels, retailer: int, step: int) -> Levels:
+        choices = self._choices[retailer]
+        place = min(max(choices.index(levels[retailer]) + step, 0), len(choices) - 1)
+        return (*levels[:retailer], choices[place], *levels[retailer + 1 :])

@@ -105,7 +105,7 @@ class LinearBounds:
         if self.sketch and len(steps) > 1:
             rough = tune_linear_prices(self.sketch, quantity, daily, steps, *ending)
             real = self._tune(quantity, rough.daily, ONE_PASS, largest_order).bound(quantity)
-            if real - rough.bound(quantity) < tuning.LIKENESS * self.bounds.values[quantity]:
+            if abs(real - rough.bound(quantity)) < tuning.LIKENESS * self.bounds.values[quantity]:
                 daily, steps = rough.daily, steps[len(steps) // 2 :: tuning.SKETCHED_STEPS]
             else:  # ballast saves many reviews, which the sketch waives for nothing
                 self.sketch = None

@@ -43,7 +43,8 @@ class OneQuantity:
         self.prices, self.span = starting_prices(self.graph, daily, span[-1]), span
         self._programmes = [] if planner.free else self._joint_programmes(planner.ranges)
         self._sketch = planner.graph_for(planner.ranges, most_arcs=0) if sketched else None
-        self._levels_solved: set[Levels] = set()
+        self._steps_by_levels: dict[Levels, float] = {}  # of the joint programme, if they are free
+        self._neighbours = planner.levels.neighbours()
 
     @property
     def joint_steps(self) -> float:
@@ -83,9 +84,6 @@ class OneQuantity:
                     return
                 yield
             lacking, alone = self.bounds.lacking(self.quantity), len(self.span) == 1
-            if self.planner.free and effort.joint_steps == tuning.MOST_JOINT_STEPS:
-                self._polish()
-                yield
             if self._programmes and effort.settling > tuning.SETTLING_BEFORE_JOINT:
                 effort = effort._replace(settling=0)
             self._cool_and_plan(gap_a_day, effort)
@@ -134,6 +132,9 @@ class OneQuantity:
             self._take(*cooled.result())
             if not self._worth_more():
                 return
+        if planner.free and effort.joint_steps == tuning.MOST_JOINT_STEPS and self._solve_levels():
+            self._take(*cooled.result())
+            return
         task = self.pool.submit(planner.task, self.prices, gap_a_day, effort, self._sketch).result()
         task, settlers = planner.choose_work(task, bound)
         settled = {each: self.pool.submit(each, task) for each in settlers}
@@ -175,16 +176,36 @@ class OneQuantity:
         if self._worth_more() and self.joint_is_due(tuning.MODEST_JOINT_STEPS) and not patient:
             self.close_gap()
 
-    def _polish(self) -> None:
-        """Find the best plan for the best free levels so far. That proves nothing about others."""
-        levels, prices = self.planner.levels.best, self.prices.by_order
-        if levels in self._levels_solved or self.planner.found.cost > self.bounds.to_beat:
-            return
-        self._levels_solved.add(levels)
-        for programme in self._joint_programmes([[level] for level in levels])[:1]:
-            bounds = list(programme.bounds(prices, self.pool, self._stop))
-            if not self._stop() and bounds[-1] < np.inf:
-                self.planner.follow(programme, prices, bounds[-1], self.pool)
+    def _solve_levels(self) -> bool:
+        """Solve the best free levels exactly and, if that is cheap, a round of their neighbours.
+
+        A beam's luck is larger than what one level changes. False if beams are all that is left.
+        """
+        best, most, steps = self.planner.levels.best, tuning.LEVEL_SEARCH_STEPS, 0.0
+        if self.planner.found.cost > self.bounds.to_beat:
+            return False
+        if best not in self._steps_by_levels:
+            self._solve(best, tuning.MOST_JOINT_STEPS)
+        for levels in self._neighbours if self._steps_by_levels[best] <= most else ():
+            steps += self._solve(levels, most)
+            if steps > most or not self._worth_more():
+                return True
+        return False
+
+    def _solve(self, levels: Levels, most_steps: float) -> float:
+        """Plan for these levels if they can beat this Q's best plan. Returns the steps taken."""
+        planner, prices = self.planner, self.prices.by_order
+        programme = next(iter(self._joint_programmes([[level] for level in levels])), None)
+        self._steps_by_levels[levels] = programme.steps if programme else np.inf
+        if programme is None or programme.steps > most_steps:
+            return 0.0
+        limit, bound = planner.found.cost - self.bounds.buying[self.quantity], np.inf
+        for bound in programme.bounds(prices, self.pool, self._stop):
+            if bound >= limit:
+                break
+        if bound < limit and not self._stop():
+            planner.levels.record(levels, planner.follow(programme, prices, bound, self.pool))
+        return programme.steps
 
     def _stop(self) -> bool:
         return self.bounds.search.must_stop

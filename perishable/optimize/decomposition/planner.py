@@ -196,12 +196,12 @@ class Planner:
 
     def follow(
         self, programme: JointProgramme, prices: Floats, bound: float, pool: Executor
-    ) -> None:
-        """Run a beam that is led by the joint programme's costs to go."""
+    ) -> float:
+        """Run a beam that is led by the joint programme's costs to go, and return its cost."""
         beam = self._new_beam(programme.graph, prices, self.quantity, 1)
         if (orders := beam.follow(programme, bound, pool)) is not None:
             self.found.joint_plan = level_plan(self.scenario, orders)
-            self.offer(orders)
+        return self.offer(orders)
 
     def offer(self, orders: Units | None) -> float:
         """The plan's cost, in the units of ``Money``, so that ties are ties in any currency."""

@@ -139,6 +139,7 @@ IMPATIENCE = 5  # times as many steps are due where prices are unlikely to settl
 MOST_BRANCHING_STATES = 1e6  # over all days; branch and bound solves hundreds of such programmes
 FIRST_BRANCHING_STEPS = 8e9  # before the search over all levels at once
 MOST_BRANCHING_STEPS = 6e10
+LEVEL_SEARCH_STEPS = 2e10  # of joint programmes for neighbouring levels, in one round
 
 
 class CoolingRound(NamedTuple):
@@ -172,7 +173,7 @@ _TRY_LEVELS = CoolingRound(_halving(0.006, 6), 600, 4, 6, MOST_JOINT_STEPS)
 FREE_LEVEL_ROUNDS = (
     *ROUNDS[:2],
     ROUNDS[2]._replace(tries=4),
-    _TRY_LEVELS._replace(temperatures=ROUNDS[3].temperatures, joint_steps=0),
+    _TRY_LEVELS._replace(temperatures=ROUNDS[3].temperatures),
     *[_TRY_LEVELS] * 4,
     ROUNDS[-1]._replace(joint_steps=MOST_JOINT_STEPS),
 )
