@@ -11,6 +11,7 @@ from perishable.model.stock import REVIEWS
 from perishable.optimize.decomposition import overflow as overflow_module
 from perishable.optimize.decomposition import passage as passage_module
 from perishable.optimize.decomposition.beam import JointBeam
+from perishable.optimize.decomposition.best_first import BestFirst
 from perishable.optimize.decomposition.careful_beam import CarefulBeam
 from perishable.optimize.decomposition.dead_ends import first_dead_end
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
@@ -188,6 +189,28 @@ def test_dear_shortages_are_mostly_solved_at_the_last_q_that_has_a_plan():
         assert result.gap <= 0.03
         at_the_limit += result.ledger.plan.warehouse_orders[0] == last_with_a_way(scenario).passes
     assert at_the_limit >= 6
+
+
+def test_the_best_plan_gets_its_beams_before_any_dear_proof(monkeypatch):
+    """Else a time limit may end the solve with the plan that another method handed in."""
+    slow = {count: each._replace(widths=(1,), at_once=[]) for count, each in EFFORTS.items()}
+    monkeypatch.setattr(overflow_module, "EFFORTS", slow)
+    work, waiting = BestFirst._work_on_overflow, []
+
+    def watched(self, in_play):
+        best, turns = self.bounds.best_quantity, self._turns.copy()
+        untried = in_play[best] and turns[best] < 3 and self.bounds.overflow.passes <= best
+        worked = work(self, in_play)
+        if untried:
+            waiting.append(self._turns[best] == turns[best])
+        return worked
+
+    monkeypatch.setattr(BestFirst, "_work_on_overflow", watched)
+    for seed in range(2, 20, 3):  # four retailers
+        scenario = intermittent(seed, days=30, scale=4).replace(retailers={"lost_sale_cost": 200})
+        solve(scenario, gap=0.03, progress=False)
+    assert waiting
+    assert not any(waiting)
 
 
 def test_rooms_are_left_alone_where_they_cannot_help_or_would_not_fit():

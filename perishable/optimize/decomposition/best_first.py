@@ -63,9 +63,11 @@ class BestFirst:
             self._work = {each: rest for each, rest in self._work.items() if in_play[each]}
             lowest = self._most_promising(in_play, 0 if bound_only else tuning.TURN_PENALTY)
             best, started = self.bounds.best_quantity, self._turns[lowest] >= tuning.HEAD_START
-            due = self._turns[best] < max(self._turns[lowest], tuning.HEAD_START)
+            due = self._turns[best] < max(self._turns[lowest], self._head_start(best, lowest))
             tried = started or len(self._refined) >= tuning.HEAD_START
-            if self.bounds.look_for_overflow(min(lowest, plausible)):
+            scouted |= self.bounds.overflow.passes > 0  # walks show where the dead ends begin
+            highest = plausible if best < plausible else lowest
+            if self.bounds.look_for_overflow(min(lowest, highest)):
                 continue
             if lowest >= self.bounds.overflow.fails and self._work_on_overflow(in_play):
                 continue
@@ -75,7 +77,7 @@ class BestFirst:
                 scouted = True
                 self._scout_below(lowest)
             elif (tried or self._is_beaten()) and due and in_play[best : best + 1].any():
-                self._take_turn(best)
+                self._take_turn(self._untried_limit(best, in_play) or best)
             else:
                 self._take_turn(lowest)
 
@@ -115,15 +117,30 @@ class BestFirst:
     def _work_on_overflow(self, in_play: np.ndarray) -> bool:
         """The lowest bound has no known way through. Try plans at the limit, then dearer proofs."""
         passes, fails = self.bounds.overflow.passes, int(self.bounds.overflow.fails)
-        passing = in_play & (self.bounds.quantities <= passes)
+        best, passing = self.bounds.best_quantity, in_play & (self.bounds.quantities <= passes)
         due = [fails] if in_play[fails] else []  # plain beams may get through where walks do not
-        if passes > self.bounds.best_quantity and passing.any():
+        if passes > best and passing.any():
             due.insert(0, self._most_promising(passing, 0))
+        elif in_play[best : best + 1].any():  # a proof may take long, and improves no plan
+            due.insert(0, best)
         for quantity in due:
             if self._turns[quantity] < tuning.FIRST_BEAMS:
                 self._take_turn(quantity)
                 return True
         return self.bounds.narrow_down_overflow()
+
+    def _head_start(self, best: int, lowest: int) -> int:
+        """The best plan's Q gets no wide beams ahead of a Q whose bound is far lower."""
+        own = self.bounds.values.take(best, mode="clip")
+        far = self.bounds.values[lowest] < (1 - tuning.SCOUTING_GAP) * own
+        return tuning.FIRST_BEAMS if far else tuning.HEAD_START
+
+    def _untried_limit(self, best: int, in_play: np.ndarray) -> int:
+        """The last Q that gets through, if its first beams may well beat the best Q's wide ones."""
+        last, values = self.bounds.overflow.passes, self.bounds.values
+        untried = best < last == self.bounds.overflow.fails - 1 and in_play[last]
+        hopeful = untried and values[last] < values[best]
+        return last if hopeful and self._turns[last] < tuning.FIRST_BEAMS else 0
 
     def _halfway(self, best: int, lowest: int) -> int:
         """Below a Q with no known plan, bisect for the last that has one. 0 if that is done."""
