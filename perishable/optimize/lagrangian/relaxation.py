@@ -80,7 +80,8 @@ class LagrangianDual:
         tries = 1
         if scenario.ordering == "level" and held is None:
             tries = min(effort.quantities, max(tuning.FEWEST_TRIES, affordable // tuning.NARROW))
-        width = max(1, min(effort.width, affordable // tries, widest_beam(shelves)))
+        useful = (effort.crowd / len(scenario.retailers)) ** 2
+        width = max(1, int(min(effort.width, affordable // tries, widest_beam(shelves), useful)))
         effort = effort._replace(width=width, quantities=tries)
         if isinstance(self.prices, FlexiblePrices):
             self._search_order_days(self.prices, effort)

@@ -22,6 +22,7 @@ class Effort(NamedTuple):
     upset: float = 0.0
     steps: float = 3e9  # the passes, and the memory, are cut to fit
     beam_steps: float = 1e10  # and so is the width
+    crowd: float = np.inf  # so many retailers' choices average out, and a width of 1 will do
 
 
 ROUNDS = {
@@ -34,7 +35,17 @@ ROUNDS = {
         Effort(1000, 0.04, 0.001, width=4096, memory=7),
     ),
     "level": (
-        Effort(200, 0.2, 0.001, width=32, quantities=8, upset=0.03, steps=8e8, beam_steps=2e9),
+        Effort(
+            200,
+            0.2,
+            0.001,
+            width=32,
+            quantities=8,
+            upset=0.03,
+            steps=8e8,
+            beam_steps=2e9,
+            crowd=1500,
+        ),
         Effort(800, 0.02, 0.0002, width=192, quantities=8, upset=0.01, beam_steps=5e9),
         Effort(1000, 0.005, 0.00005, width=1024, quantities=6),
     ),
