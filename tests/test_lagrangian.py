@@ -217,6 +217,44 @@ def test_bought_ballast_is_valid_and_tighter_than_rented(monkeypatch):
     assert rented.sum() < bought.sum()
 
 
+def ballast_scenario(seed, days):
+    """Dear orders at both levels, so that ballast pays and only some days have a purchase."""
+    draw = np.random.default_rng(seed)
+    return Scenario(
+        shelf_life=5 + days // 8,
+        min_remaining_life=2,
+        demand={"values": draw.integers(1, 3, (1, days)) * (draw.random((1, days)) < 0.4)},
+        retailers={"reorder_level": 1 + days // 8, "order_cost": 60, "holding_cost": seed % 3},
+        warehouse={"reorder_level": int(draw.integers(3)), "order_cost": 90},
+    )
+
+
+def climbed(scenario):
+    relaxation = LagrangianDual(new_search(scenario), levels_of(scenario))
+    for memory in (1, 3):
+        relaxation.climb(Effort(100, 0.3, 0.01, 0, memory), lambda bound: None)
+    return relaxation.bound
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_ballast_from_few_purchases_against_enumeration(seed):
+    """The climb comes close enough to these optima that an overcharge would show."""
+    scenario = ballast_scenario(seed, days=6)
+    best = optimum(scenario)
+    assert 0.98 * best <= climbed(scenario) <= best + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_ballast_comes_only_from_purchases_that_the_pattern_has(seed, monkeypatch):
+    """At the same prices, that gives a higher bound than the least price under any pattern."""
+    scenario = ballast_scenario(seed, days=30)
+    shelves, level = build_shelves(scenario, levels_of(scenario)), levels_of(scenario)[-1]
+    prices = FlexiblePrices(scenario, shelves, level, OrderPatterns(scenario, level, 3, 6))
+    own, shelved = bound_at(scenario, shelves, prices), FlexiblePrices._shelved
+    monkeypatch.setattr(FlexiblePrices, "_shelved", lambda *given: shelved(*given).clip(max=-1e9))
+    assert bound_at(scenario, shelves, prices) < own <= first_round(scenario).cost
+
+
 def test_averaging_min_marginals_never_lowers_the_bound():
     """It needs no step size, and the multipliers still sum to zero."""
     scenario = base_case(

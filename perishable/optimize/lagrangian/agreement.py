@@ -14,8 +14,9 @@ from perishable.compiled import Floats, Units, inner_kernel, kernel
 from perishable.optimize.cost_table import ORDER
 from perishable.optimize.lagrangian import day_graph
 from perishable.optimize.lagrangian.day_graph import NONE, DayGraph
-from perishable.optimize.lagrangian.paths import Tariff, check
+from perishable.optimize.lagrangian.paths import check
 from perishable.optimize.lagrangian.shelves import ShelfGrid
+from perishable.optimize.lagrangian.tariff import Tariff
 from perishable.optimize.lagrangian.tuning import AVERAGING
 from perishable.optimize.search import Search
 
@@ -84,19 +85,21 @@ def _reach_tomorrow(
     count, width, patterns = reached.shape
     tomorrow, follows = np.full(reached.shape, np.inf), tariff.follows.astype(np.uint32)
     ordered, evening = np.empty((width, patterns)), np.empty(patterns)
-    prices = np.zeros((tariff.unit.shape[2] + 1, patterns))
-    for pattern in range(patterns):
-        day_graph.least_prices(tariff.unit[day, pattern], prices[:, pattern])
+    prices = day_graph.new_prices(shelves, tariff)
     for i in range(count):
-        sizes = day_graph.lay_out_day(shelves, tariff.unsold, i, day, graph)
+        sizes = day_graph.lay_out_day(shelves, tariff, i, day, graph)
+        for pattern in range(patterns):
+            day_graph.fill_prices(shelves, tariff, i, day, graph, pattern, prices[:, pattern])
         _order(graph, sizes, prices, reached[i], ordered)
         order_cost = shelves.costs[i, ORDER]
         for at in range(sizes[0]):
             state = graph.states[at]
             row, skip = state.tomorrow - shelves.top[i, day + 1], state.skip
+            rented, kind = state.rented, state.kind
             for pattern in range(patterns):
                 cost = ordered[at, pattern] + (order_cost - tariff.rebate[day, pattern])
-                cost = min(reached[i, at, pattern] + skip, cost)
+                skipped = reached[i, at, pattern] + skip + rented * prices[kind, pattern]
+                cost = min(skipped, cost)
                 evening[pattern] = cost + state.evening + charges[i, pattern]
             for pattern in range(patterns):
                 if evening[pattern] < np.inf:

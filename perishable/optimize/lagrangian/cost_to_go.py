@@ -7,8 +7,8 @@ from perishable.model.stock import PADDED
 from perishable.optimize.cost_table import HOLDING, ORDER, OUTDATE
 from perishable.optimize.hashing import mix
 from perishable.optimize.lagrangian import day_graph
-from perishable.optimize.lagrangian.paths import Tariff
 from perishable.optimize.lagrangian.shelves import ShelfGrid
+from perishable.optimize.lagrangian.tariff import Tariff, ballast_rate
 
 
 class Guide(NamedTuple):
@@ -58,7 +58,7 @@ def of_shelf(
             row = shelves.top[i, day] + day_graph.lift_state(shelves, i, day, until, point)
             value = values[row, pattern]
         else:  # the values rent the ballast that this shelf already has
-            rent = day_graph.ballast_rate(shelves, guide.tariff.unsold, i, until, keeps)
+            rent = ballast_rate(shelves, guide.tariff.unsold, i, until, keeps)
             rent = min(rent, shelves.costs[i, HOLDING]) if shelves.review == PADDED else rent
             for morning in range(day, until + 1):
                 short = shelves.skip_from[i, morning] - position + demand[i, morning]

@@ -11,23 +11,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from perishable.compiled import Floats, inner_kernel
+from perishable.compiled import Floats, inner_kernel, kernel
 from perishable.model.stock import PADDED
-from perishable.optimize.cost_table import HOLDING, LOST_SALE, OUTDATE, UNIT
+from perishable.optimize.cost_table import HOLDING, LOST_SALE, UNIT
+from perishable.optimize.lagrangian.rents import refunded
 from perishable.optimize.lagrangian.shelves import ShelfGrid
+from perishable.optimize.lagrangian.tariff import Tariff, ballast_prices, ballast_rate, least_prices
 
 BOUGHT, LEFT_OVER = 0, 1
 NONE = -1
+LEAST_RENT = 1e-12  # zero times the infinite price of no stock would not be a number
 STATE = np.dtype(
     [
         ("evening", float),  # holding or lost sales
         ("tomorrow", int),  # the row that follows
         ("skip", float),  # the cost of not ordering
+        ("rented", float),  # and on top of that, the price of so many units
+        ("kind", int),  # of those units: see ``new_prices``
         ("enters", int),  # where an order starts, if one is allowed
         ("ballast", float),  # the units that skipping rents, or that coming here buys
         ("last_day", int),  # of those units
         ("until", int),  # the morning up to which they are bought, or NONE if they are rented
-        ("rate", float),  # the least cost of a unit of ballast that could be on this shelf
     ]
 )
 ARC = np.dtype(
@@ -36,7 +40,7 @@ ARC = np.dtype(
         ("head", int),
         ("cost", float),  # without the warehouse's price
         ("units", float),
-        ("oldest", int),  # the highest age − 1 at which they last until sold; NONE for no delivery
+        ("kind", int),  # of those units: see ``new_prices``
     ]
 )
 
@@ -48,21 +52,33 @@ class DayGraph(NamedTuple):
 
 
 def new_graph(shelves: ShelfGrid) -> DayGraph:
-    states, arcs = np.zeros(shelves.width, STATE), np.zeros(2 * shelves.width, ARC)
+    states, arcs = np.zeros(shelves.width, STATE), np.zeros((2 + shelves.life) * shelves.width, ARC)
     return DayGraph(states, arcs, np.zeros(shelves.life))  # type: ignore[arg-type]
+
+
+@kernel
+def new_prices(shelves: ShelfGrid, tariff: Tariff) -> Floats:
+    """A price for each ``[kind, pattern]``.
+
+    First come units that will sell, by the highest age − 1 at which they last until then. Ballast
+    follows, by its last day − today, and then by the latest that this may be. The last kind is
+    NONE, and costs nothing.
+    """
+    _, patterns, ages = tariff.unit.shape
+    return np.zeros((ages + 2 * shelves.life + 1, patterns))
 
 
 @inner_kernel
 def lay_out_day(
-    shelves: ShelfGrid, unsold: Floats, i: int, day: int, graph: DayGraph
+    shelves: ShelfGrid, tariff: Tariff, i: int, day: int, graph: DayGraph
 ) -> tuple[int, int]:
-    """Fill the graph, and return its numbers of states and arcs. ``unsold`` is the tariff's."""
-    first, ages = shelves.first[i, day], len(unsold[0])
-    lifts = shelves.first_lift[i, day + shelves.life] - shelves.first_lift[i, max(day - 1, 0)]
+    """Fill the graph, and return its numbers of states and arcs."""
+    first, ages = shelves.first[i, day], tariff.unit.shape[2]
+    lifts = has_lifts(shelves, i, day)
     for later in range(shelves.life):
-        graph.rates[later] = ballast_rate(shelves, unsold, i, day, day + later)
+        graph.rates[later] = ballast_rate(shelves, tariff.unsold, i, day, day + later)
     _add_points(shelves, i, day, graph)
-    arcs = _add_bought(shelves, i, day, graph) if lifts else 0
+    arcs = _add_bought(shelves, tariff, i, day, graph) if lifts else 0
     for selling in range(day + shelves.life - 1, day - 1, -1):
         oldest = _oldest(shelves, i, day, selling, ages)
         for point in range(shelves.first[i, selling + 1] - 1, shelves.first[i, selling] - 1, -1):
@@ -72,22 +88,6 @@ def lay_out_day(
     if lifts:
         arcs = _add_left_over(shelves, i, day, graph, arcs, ages)
     return shelves.top[i, day + 1] - shelves.top[i, day], arcs
-
-
-@inner_kernel
-def ballast_rate(shelves: ShelfGrid, unsold: Floats, i: int, day: int, last_day: int) -> float:
-    """The least cost of a unit that is never sold, or its rent: that cost over its useful mornings.
-
-    A unit that is bought is delivered by ``day``, and one that is rented before it.
-    """
-    least, costs, bought = np.inf, shelves.costs[i], last_day - shelves.life + 1
-    if not shelves.useful[i, last_day]:
-        return least
-    for shipped in range(max(bought, 0), min(bought + len(unsold[0]), day + 1 - shelves.rents)):
-        held = costs[HOLDING] * (min(last_day, shelves.days) - shipped)
-        least = min(least, unsold[shipped, shipped - bought] + held)
-    least = max(0.0, least + costs[UNIT] + costs[OUTDATE] * (last_day < shelves.days))
-    return least / shelves.useful[i, last_day] if shelves.rents else least
 
 
 @inner_kernel
@@ -101,11 +101,12 @@ def _add_points(shelves: ShelfGrid, i: int, day: int, graph: DayGraph) -> None:
         state.evening = holding * left if left > 0 else -lost_sale * left
         state.tomorrow = shelves.top[i, day + 1] + max(point - empty, 0)
         state.enters = point - first if stock <= shelves.order_up_to[i, day] else NONE
-        state.skip, state.ballast, state.last_day, state.rate = 0.0, 0.0, day, 0.0
+        state.skip, state.ballast, state.last_day = 0.0, 0.0, day
+        state.rented, state.kind = 0.0, NONE
         state.until, short = NONE, shelves.skip_from[i, day] - stock
         if short > 0:
             rate, last_day = _cheapest_ballast(shelves, i, day, day, point, graph.rates)
-            state.rate, state.last_day = rate, last_day
+            state.last_day = last_day
             padding = holding if shelves.review == PADDED else np.inf
             state.skip = short * padding
             if shelves.rents and rate < padding:
@@ -114,7 +115,7 @@ def _add_points(shelves: ShelfGrid, i: int, day: int, graph: DayGraph) -> None:
 
 
 @inner_kernel
-def _add_bought(shelves: ShelfGrid, i: int, day: int, graph: DayGraph) -> int:
+def _add_bought(shelves: ShelfGrid, tariff: Tariff, i: int, day: int, graph: DayGraph) -> int:
     """The states in which ballast has been bought, and the arcs that buy it."""
     first, last, arcs = shelves.first[i, day], shelves.first[i, day + shelves.life], 0
     for until in range(max(day - 1, 0), day + shelves.life):
@@ -124,6 +125,7 @@ def _add_bought(shelves: ShelfGrid, i: int, day: int, graph: DayGraph) -> int:
                 state, plain = graph.states[at + mode], graph.states[min(point, last) - first]
                 state.evening, state.tomorrow = plain.evening, plain.tomorrow
                 state.skip, state.enters, state.ballast = plain.skip, plain.enters, 0.0
+                state.rented, state.kind = 0.0, NONE
                 state.until, state.last_day = NONE, plain.last_day
                 if until >= day + mode:
                     state.tomorrow = shelves.top[i, day + 1] + mode
@@ -136,18 +138,43 @@ def _add_bought(shelves: ShelfGrid, i: int, day: int, graph: DayGraph) -> int:
                 state.enters = left_over.enters = NONE
                 continue
             short = shelves.skip_from[i, day] - shelves.points[point] + shelves.points[first]
-            if until >= day and short > 0 and plain.rate < np.inf:
-                left_over.ballast, left_over.skip = short, short * plain.rate * shelves.rent[i, day]
+            if until >= day and short > 0:
+                rent, latest = shelves.rent[i, day], _selling_day(shelves, i, day, point) - 1
+                left_over.ballast, left_over.rented = short, short * max(rent, LEAST_RENT)
+                left_over.kind = tariff.unit.shape[2] + shelves.life + latest - day
             if until > day:
-                rate, state.last_day = _cheapest_ballast(shelves, i, day, until, point, graph.rates)
                 state.until = until
                 stock = shelves.points[point] - shelves.cumulative[i, until]
                 state.ballast = shelves.skip_from[i, until] - stock
-                arcs = _add_arc(graph, arcs, (point - first, at), rate * state.ballast, 0, NONE)
+                arcs = _add_purchases(shelves, tariff, i, day, graph, arcs, (point, at))
             elif until < day and state.enters >= 0:  # it has run out: what is left may help again
                 keeps = min(_selling_day(shelves, i, day, point), shelves.days) - 1
                 if keeps > day and shelves.reuses:
                     state.enters = lift_state(shelves, i, day, keeps, point) + LEFT_OVER
+    return arcs
+
+
+@inner_kernel
+def _add_purchases(
+    shelves: ShelfGrid,
+    tariff: Tariff,
+    i: int,
+    day: int,
+    graph: DayGraph,
+    arcs: int,
+    lift: tuple[int, int],
+) -> int:
+    """The arcs from a point to a state with ballast: one for each last day that may be cheapest."""
+    (point, at), (_, patterns, ages) = lift, tariff.unit.shape
+    ends, state = (point - shelves.first[i, day], at), graph.states[at]
+    earliest, end = state.until, _selling_day(shelves, i, day, point)
+    if patterns == 1:
+        _, earliest = _cheapest_ballast(shelves, i, day, state.until, point, graph.rates)
+        end = earliest + 1
+    for last_day in range(earliest, end):
+        if graph.rates[last_day - day] < np.inf:
+            paid = state.ballast * max(0.0, 1 - refunded(shelves, i, day, state.until, last_day))
+            arcs = _add_arc(graph, arcs, ends, 0.0, paid, ages + last_day - day)
     return arcs
 
 
@@ -172,10 +199,10 @@ def _add_left_over(
 
 @inner_kernel
 def _add_arc(
-    graph: DayGraph, arcs: int, ends: tuple[int, int], cost: float, units: int, oldest: int
+    graph: DayGraph, arcs: int, ends: tuple[int, int], cost: float, units: float, kind: int
 ) -> int:
     arc = graph.arcs[arcs]
-    arc.tail, arc.head, arc.cost, arc.units, arc.oldest = ends[0], ends[1], cost, units, oldest
+    arc.tail, arc.head, arc.cost, arc.units, arc.kind = ends[0], ends[1], cost, units, kind
     return arcs + 1
 
 
@@ -195,17 +222,6 @@ def _cheapest_ballast(
 
 
 @inner_kernel
-def refunded(shelves: ShelfGrid, i: int, day: int, until: int, last_day: int) -> float:
-    """The rents of the mornings on which a unit bought for ``day`` to ``until`` is spare."""
-    share = 0.0
-    for morning in range(max(0, last_day - shelves.life + 2), day):
-        share += shelves.rent[i, morning]
-    for morning in range(until + 2, last_day + 1):
-        share += shelves.rent[i, morning]
-    return share
-
-
-@inner_kernel
 def _selling_day(shelves: ShelfGrid, i: int, day: int, point: int) -> int:
     """The first day from ``day`` on that a point does not cover."""
     while day + 1 < len(shelves.first[i]) and shelves.first[i, day + 1] <= point:
@@ -218,6 +234,12 @@ def _oldest(shelves: ShelfGrid, i: int, day: int, selling: int, ages: int) -> in
     """While opening stock keeps, a delivery of any age may sell first and so free some of it."""
     lasts = day + shelves.life - 1 - selling
     return ages - 1 if selling < shelves.opening_days[i] else min(lasts, ages - 1)
+
+
+@inner_kernel
+def has_lifts(shelves: ShelfGrid, i: int, day: int) -> bool:
+    """Whether ballast may matter on this day, which also holds yesterday's lifts."""
+    return shelves.first_lift[i, day + shelves.life] > shelves.first_lift[i, max(day - 1, 0)]
 
 
 @inner_kernel
@@ -236,17 +258,26 @@ def lift_state(shelves: ShelfGrid, i: int, day: int, until: int, point: int) -> 
 
 
 @inner_kernel
-def least_prices(by_age: Floats, prices: Floats) -> None:
-    """Fill ``prices`` with the least price of stock that is no older than each age."""
-    least = np.inf
-    for age in range(len(by_age)):
-        least = prices[age] = min(least, by_age[age])
+def fill_prices(
+    shelves: ShelfGrid,
+    tariff: Tariff,
+    i: int,
+    day: int,
+    graph: DayGraph,
+    pattern: int,
+    prices: Floats,
+) -> None:
+    """Fill one pattern's column of ``new_prices``, once the day is laid out."""
+    least_prices(tariff.unit[day, pattern], prices)
+    if has_lifts(shelves, i, day):
+        of_ballast = prices[tariff.unit.shape[2] :]
+        ballast_prices(shelves, i, day, graph.rates, tariff.shelved[day, pattern], of_ballast)
 
 
 @inner_kernel
 def relax(arc: np.record, prices: Floats, labels: Floats, source: int, target: int) -> None:
     """Under each pattern, lower one state's label to another's plus the cost of the arc."""
-    fixed, units, price = arc.cost, arc.units, prices[arc.oldest]
+    fixed, units, price = arc.cost, arc.units, prices[arc.kind]
     known, lowered = labels[source], labels[target]
     for pattern in range(len(price)):
         # With no stock the price is infinite, and this is then infinite or not a number.

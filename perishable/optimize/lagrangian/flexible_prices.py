@@ -15,9 +15,12 @@ from perishable.compiled import Floats, Units, kernel
 from perishable.model.scenario import Scenario
 from perishable.optimize.cost_table import HOLDING, ORDER, OUTDATE, UNIT
 from perishable.optimize.lagrangian import tuning
-from perishable.optimize.lagrangian.paths import Paths, Tariff
+from perishable.optimize.lagrangian.paths import Paths
 from perishable.optimize.lagrangian.patterns import OrderPatterns
 from perishable.optimize.lagrangian.shelves import ShelfGrid, cheapest_disposal
+from perishable.optimize.lagrangian.tariff import Tariff
+
+ARRIVES = -1
 
 
 class FlexiblePrices:
@@ -28,6 +31,7 @@ class FlexiblePrices:
     ) -> None:
         days, ages, count = scenario.periods, scenario.shipping_ages, len(patterns.follows)
         self.patterns, self.costs = patterns, shelves.costs[-1]
+        self.life, self.shelf_holding = shelves.life, shelves.costs[:-1, HOLDING].min()
         self.optional = scenario.review == "optional"  # then the warehouse need carry nothing
         self.least_carried = (level or 0) + 1
         self.opening = np.array(scenario.warehouse.opening_stock[::-1], dtype=float)  # by purchase
@@ -97,8 +101,7 @@ class FlexiblePrices:
         carry = self.carry_sign * self.carry
         earned[0, :, 1:] = (carry[0] - self.impossible[0])[:, None]
         earned[:, :, 0] = np.where(patterns.buys, -self.impossible, -np.inf)
-        self.came_from = np.zeros(earned.shape, dtype=np.int64)
-        _earn(patterns.follows, carry, earned, self.came_from)
+        self.came_from = _earn(patterns.follows, carry, earned)
         spent = self.spent.copy()
         spent[: ages - 1] += self.opening_price[:, None]
         unit = spent[self.by_day][:, None, :] - earned
@@ -108,7 +111,8 @@ class FlexiblePrices:
         shared += np.minimum(self.release, self.expiry)
         pattern = self.agreement + (shared / len(self.agreement) + self.impossible)
         for_sale = unit + self.withheld
-        tariff = Tariff(patterns.follows, pattern, for_sale, unit.min(axis=1), self.release)
+        unsold, shelved = unit.min(axis=1), self._shelved(for_sale)
+        tariff = Tariff(patterns.follows, pattern, for_sale, unsold, self.release, shelved)
 
         # It could pay to carry units that are never sold. But more than s_j + 1 of them from one
         # purchase add nothing to the rule, so only that many earn anything.
@@ -121,6 +125,14 @@ class FlexiblePrices:
         self.dumped = np.zeros(unit.shape)
         self.dumped[day, unit[day, :, age].argmin(axis=1), age] = most[purchases]
         return tariff, (most * gain).sum() - (self.opening * self.opening_price).sum()
+
+    def _shelved(self, for_sale: Floats) -> Floats:
+        """A unit on a shelf was shipped today, or earlier and has earned minus its holding."""
+        earned = np.full((*self.carry.shape, self.life), -np.inf)
+        earned[:, :, : for_sale.shape[2]] = -for_sale
+        holding = np.full(self.carry.shape, -self.shelf_holding)
+        self.shelved_from = _earn(self.patterns.follows, holding, earned)
+        return -earned
 
     def move(self, paths: Paths, step: float) -> None:
         """A subgradient step, with momentum, for all but the agreement."""
@@ -137,6 +149,10 @@ class FlexiblePrices:
         """How far the paths of the last quote are from each priced rule, on a scale of about 1."""
         leaving, day = self.dumped.copy(), np.arange(len(self.carry))
         np.add.at(leaving, (day, paths.patterns), paths.shipped)
+        ballast = np.zeros(self.shelved_from.shape)
+        np.add.at(ballast, (day, paths.patterns, paths.bought_age), paths.bought)
+        _trace_back(self.shelved_from, ballast)
+        leaving += (ballast * (self.shelved_from == ARRIVES))[:, :, : leaving.shape[2]]
         share = np.zeros(self.carry.shape)
         np.add.at(share, (day, paths.patterns), 1 / len(paths.patterns))
         wastes = share * (self.release > self.expiry)
@@ -163,12 +179,14 @@ class FlexiblePrices:
 
 
 @kernel
-def _earn(follows: Units, carry: Floats, earned: Floats, came_from: Units) -> None:
+def _earn(follows: Units, carry: Floats, earned: Floats) -> Units:
     """By ``[day, pattern, age − 1]``, the most that a unit can have earned by being carried.
 
     A pattern does not remember every morning, so this is the best over all that lead to it.
+    Returns yesterday's pattern on that way, or ``ARRIVES`` where ``earned`` was best as given.
     """
     days, patterns, ages = earned.shape
+    came_from = np.full(earned.shape, ARRIVES)
     for day in range(1, days):
         for before in range(patterns):
             for pattern in follows[before]:
@@ -176,13 +194,16 @@ def _earn(follows: Units, carry: Floats, earned: Floats, came_from: Units) -> No
                     total = earned[day - 1, before, age - 1] + carry[day, pattern]
                     if total > earned[day, pattern, age]:
                         earned[day, pattern, age], came_from[day, pattern, age] = total, before
+    return came_from
 
 
 @kernel
 def _trace_back(came_from: Units, units: Floats) -> None:
-    """Add the units that leave the warehouse to every earlier morning on which they were there."""
+    """Add the units that leave a place to every earlier morning on which they were there."""
     days, patterns, ages = units.shape
     for day in range(days - 1, 0, -1):
         for pattern in range(patterns):
             for age in range(1, ages):
-                units[day - 1, came_from[day, pattern, age], age - 1] += units[day, pattern, age]
+                before = came_from[day, pattern, age]
+                if before != ARRIVES:
+                    units[day - 1, before, age - 1] += units[day, pattern, age]

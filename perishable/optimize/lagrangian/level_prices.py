@@ -10,8 +10,9 @@ from perishable.compiled import Floats
 from perishable.model.scenario import Scenario
 from perishable.optimize.cost_table import HOLDING, ORDER, UNIT
 from perishable.optimize.daily_ascent import DailyAscent, price_range
-from perishable.optimize.lagrangian.paths import Paths, Tariff
+from perishable.optimize.lagrangian.paths import Paths
 from perishable.optimize.lagrangian.shelves import ShelfGrid, cheapest_disposal
+from perishable.optimize.lagrangian.tariff import Tariff
 from perishable.optimize.pooled_prices import pooled_prices
 
 
@@ -37,9 +38,9 @@ class LevelPrices:
     def quote(self) -> tuple[Tariff, float]:
         """The prices for the retailers, and the part of the bound that lies outside their paths."""
         unit = (self.daily + self.costs[UNIT])[:, None]
-        prices = Tariff(
-            np.zeros((1, 2), dtype=np.int64), self.no_charge, unit[:, None], unit, 0 * unit
-        )
+        follows = np.zeros((1, 2), dtype=np.int64)
+        shelved = np.full((len(unit), 1, self.life), -np.inf)  # with one pattern it adds nothing
+        prices = Tariff(follows, self.no_charge, unit[:, None], unit, 0 * unit, shelved)
         return prices, self.costs[ORDER] * len(self.daily) - (self.held or 0) * self.daily.sum()
 
     def move(self, paths: Paths, step: float) -> None:

@@ -54,7 +54,9 @@ def estimate_gigabytes(scenario: Scenario) -> float:
         ages = scenario.shipping_ages
         patterns = min(2 ** (ages + 4), tuning.MOST_PATTERNS, max(3, tuning.MOST_VALUES / rows))
     # The best values so far, the last pass's and this one's; then prices, paths, plans and ledgers.
-    tables = 3 * rows * patterns + patterns * (8 * cells + 11 * scenario.periods * ages)
+    tables = 3 * rows * patterns + patterns * (
+        8 * cells + scenario.periods * (11 * ages + 5 * life)
+    )
     plans = cells * (12 + 8 * scenario.shipping_ages + 3 * life)
     beam = min(tuning.MOST_VALUES, max(e.width for e in ROUNDS["flexible"]) * (cells + 300 * life))
     beam *= 2 if scenario.ordering == "level" else 1  # two values of Q at a time

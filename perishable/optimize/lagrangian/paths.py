@@ -7,20 +7,11 @@ import numpy as np
 
 from perishable.compiled import Floats, Units, inner_kernel, kernel
 from perishable.optimize.cost_table import ORDER
-from perishable.optimize.lagrangian import day_graph, tuning
+from perishable.optimize.lagrangian import day_graph, rents, tuning
 from perishable.optimize.lagrangian.day_graph import NONE, DayGraph
 from perishable.optimize.lagrangian.shelves import ShelfGrid
+from perishable.optimize.lagrangian.tariff import Tariff
 from perishable.optimize.search import Search
-
-
-class Tariff(NamedTuple):
-    """What the warehouse charges. A pattern is its recent orders; pattern 0 comes before day 0."""
-
-    follows: Units  # [pattern, Y]: the next pattern. A third column starts an idle purchase
-    pattern: Floats  # [retailer, day, pattern]: infinite where it cannot occur
-    unit: Floats  # [day, pattern, age at shipping − 1]: infinite where there is no such stock
-    unsold: Floats  # [day, age at shipping − 1]: the least of these under any pattern
-    rebate: Floats  # [day, pattern]: off the cost of an order
 
 
 class Paths(NamedTuple):
@@ -32,6 +23,8 @@ class Paths(NamedTuple):
     shipped: Floats  # [retailer, day, age at shipping − 1]: units that will be sold
     ballast: Floats  # [retailer, last day]: units that will not
     overused: Floats  # [retailer, day]: the left-over ballast that is used, less what is there
+    bought: Floats  # [retailer, day]: the ballast that an order pays for
+    bought_age: Units  # [retailer, day]: its age − 1
 
 
 class Labels(NamedTuple):
@@ -40,7 +33,7 @@ class Labels(NamedTuple):
     stop: Floats  # the cost from here on, if the day ends in this state
     best: Floats  # the same, if an order may go on from it
     arc: Units  # the arc by which it does
-    price: Floats  # by age: the least price of stock that is no older. The last one is 0
+    price: Floats  # by kind of unit
 
 
 class Stopped(Exception):
@@ -68,15 +61,18 @@ def cheapest_paths(search: Search, shelves: ShelfGrid, tariff: Tariff) -> Paths:
         np.zeros((count, days), dtype=np.int64),
         np.zeros((count, days), dtype=np.int64),
         np.zeros((count, days, ages)),
-        *np.zeros((2, *shelves.useful.shape)),
+        np.zeros(shelves.useful.shape),
+        np.zeros(shelves.useful.shape),
+        np.zeros((count, days)),
+        np.zeros((count, days), dtype=np.int64),
     )
     steps = steps_per_pass(shelves, patterns)
     length = max(1, days * tuning.STEPS_PER_SLICE // steps)
     slices = [(start, min(start + length, days)) for start in range(0, days, length)]
 
     def solve(retailers: Units) -> None:
-        size = shelves.width
-        labels = Labels(np.zeros(size), np.zeros(size), np.zeros(size, int), np.zeros(ages + 1))
+        size, prices = shelves.width, day_graph.new_prices(shelves, tariff)[:, 0].copy()
+        labels = Labels(np.zeros(size), np.zeros(size), np.zeros(size, int), prices)
         work = day_graph.new_graph(shelves), labels
         for span in reversed(slices):
             check(search)
@@ -112,14 +108,14 @@ def _price_days(
 
     This is ``_label`` for all patterns at once. They run innermost, where the loops vectorise.
     """
-    _, patterns, ages = tariff.unit.shape
+    patterns = len(tariff.follows)
     stop, best = np.empty((shelves.width, patterns)), np.empty((shelves.width, patterns))
-    prices, follows = np.zeros((ages + 1, patterns)), tariff.follows.astype(np.uint32)
+    prices, follows = day_graph.new_prices(shelves, tariff), tariff.follows.astype(np.uint32)
     for i in retailers:
         for day in range(span[1] - 1, span[0] - 1, -1):
-            states, arcs = day_graph.lay_out_day(shelves, tariff.unsold, i, day, graph)
+            states, arcs = day_graph.lay_out_day(shelves, tariff, i, day, graph)
             for pattern in range(patterns):
-                day_graph.least_prices(tariff.unit[day, pattern], prices[:, pattern])
+                day_graph.fill_prices(shelves, tariff, i, day, graph, pattern, prices[:, pattern])
             for at in range(states):
                 row, evening = graph.states[at].tomorrow, graph.states[at].evening
                 for pattern in range(patterns):
@@ -131,8 +127,9 @@ def _price_days(
             top, order_cost = shelves.top[i, day], shelves.costs[i, ORDER]
             for at in range(states):
                 skip, enters = graph.states[at].skip, graph.states[at].enters
+                rented, kind = graph.states[at].rented, graph.states[at].kind
                 for pattern in range(patterns):
-                    value = stop[at, pattern] + skip
+                    value = stop[at, pattern] + skip + rented * prices[kind, pattern]
                     if enters != NONE:
                         ordered = best[enters, pattern] + (order_cost - tariff.rebate[day, pattern])
                         value = min(value, ordered)
@@ -158,16 +155,19 @@ def _follow_days(
                     if paths.values[paths.rows[i], after] <= least:
                         least, paths.patterns[i, day] = paths.values[paths.rows[i], after], after
             pattern = paths.patterns[i, day]
-            sizes = day_graph.lay_out_day(shelves, tariff.unsold, i, day, graph)
+            sizes = day_graph.lay_out_day(shelves, tariff, i, day, graph)
+            day_graph.fill_prices(shelves, tariff, i, day, graph, pattern, labels.price)
             _label(tariff, paths.values, graph, sizes, day, pattern, labels)
             at = paths.rows[i] - shelves.top[i, day]
             state = graph.states[at]
             order_cost = shelves.costs[i, ORDER] - tariff.rebate[day, pattern]
             ordered = labels.best[state.enters] + order_cost
-            orders = state.enters != NONE and ordered <= labels.stop[at] + state.skip
+            skipped = labels.stop[at] + state.skip + state.rented * labels.price[state.kind]
+            orders = state.enters != NONE and ordered <= skipped
             if orders:
                 paths.orders[i, day] = 1
-                at = _deliver(tariff.unit[day, pattern], work, state.enters, paths.shipped[i, day])
+                shipped = paths.shipped[i, day]
+                at = _deliver(tariff.unit[day, pattern], work, day, state.enters, shipped)
             if orders == (graph.states[at].until != NONE):
                 _note_ballast(shelves, paths, i, day, graph.states[at])
             paths.rows[i] = graph.states[at].tomorrow
@@ -178,9 +178,12 @@ def _note_ballast(shelves: ShelfGrid, paths: Paths, i: int, day: int, state: np.
     """Record what an order has bought, or what skipping one has rented."""
     share = 1.0
     if state.until != NONE:
-        share -= day_graph.refunded(shelves, i, day, state.until, state.last_day)
+        share -= rents.refunded(shelves, i, day, state.until, state.last_day)
+        paths.bought[i, day] = share * state.ballast
+        paths.bought_age[i, day] = shelves.life - 1 - (state.last_day - day)
         for morning in range(max(0, state.last_day - shelves.life + 2), state.last_day + 1):
-            paths.overused[i, morning] -= state.ballast * (not day <= morning <= state.until + 1)
+            if rents.is_spare(shelves, i, morning, state.last_day, (day, state.until)):
+                paths.overused[i, morning] -= state.ballast
     elif not shelves.rents:
         share = shelves.rent[i, day]
         paths.overused[i, day] += state.ballast
@@ -197,7 +200,6 @@ def _label(
     pattern: int,
     labels: Labels,
 ) -> None:
-    day_graph.least_prices(tariff.unit[day, pattern], labels.price)
     for at in range(sizes[0]):
         state = graph.states[at]
         later = _cheapest_next(values, state.tomorrow, tariff.follows, pattern)
@@ -206,7 +208,7 @@ def _label(
     for number in range(sizes[1]):
         arc = graph.arcs[number]
         # With no stock the price is infinite, and this is then infinite or not a number.
-        cost = labels.best[arc.head] + (arc.cost + arc.units * labels.price[arc.oldest])
+        cost = labels.best[arc.head] + (arc.cost + arc.units * labels.price[arc.kind])
         better = cost < labels.best[arc.tail]
         labels.best[arc.tail] = cost if better else labels.best[arc.tail]
         labels.arc[arc.tail] = number if better else labels.arc[arc.tail]
@@ -219,13 +221,18 @@ def _cheapest_next(values: Floats, row: int, follows: np.ndarray, pattern: int) 
 
 
 @inner_kernel
-def _deliver(prices: Floats, work: tuple[DayGraph, Labels], at: int, shipped: Floats) -> int:
+def _deliver(
+    prices: Floats, work: tuple[DayGraph, Labels], day: int, at: int, shipped: Floats
+) -> int:
     """Follow an order's arcs, add its units to ``shipped``, and return the state it stops in."""
     graph, labels = work
     while labels.arc[at] != NONE:
         arc, age = graph.arcs[labels.arc[at]], 0
-        while arc.units and prices[age] > labels.price[arc.oldest]:
-            age += 1
-        shipped[age] += arc.units
+        if arc.kind >= len(prices):
+            graph.states[arc.head].last_day = day + arc.kind - len(prices)
+        elif arc.units:
+            while prices[age] > labels.price[arc.kind]:
+                age += 1
+            shipped[age] += arc.units
         at = arc.head
     return at
