@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from enumeration import optimum
-from test_lagrangian import bound_at, first_round, levels_of
+from test_lagrangian import bound_at, climbed, first_round, levels_of
 
 from perishable import Scenario, base_case
 from perishable.optimize.lagrangian import tuning
@@ -48,10 +48,20 @@ def test_any_rents_give_a_valid_bound(seed):
 
 @pytest.mark.parametrize("shelf_life", range(3, 10))
 def test_a_unit_never_pays_more_rent_than_it_costs(shelf_life):
-    scenario, draw = base_case(periods=30, shelf_life=shelf_life), np.random.default_rng(0)
-    rent = random_rents(build_shelves(scenario, levels_of(scenario)), draw, 0.4).rent
-    lives = np.lib.stride_tricks.sliding_window_view(rent, shelf_life - 2, axis=1).sum(axis=2)
-    assert rent.min() >= 0 and lives.max() == pytest.approx(1)
+    """It pays on a morning only if the demand from then to its last day is at most s."""
+    scenario = base_case(periods=30, shelf_life=shelf_life, demand={"mean": 2})
+    shelves = build_shelves(scenario, levels_of(scenario))
+    rent = random_rents(shelves, np.random.default_rng(0), 0.4).rent
+    paid = [
+        sum(
+            rent[i, morning]
+            for morning in range(max(0, last_day - shelf_life + 3), min(last_day + 1, 30))
+            if demand[morning : last_day + 1].sum() <= scenario.retailers[i].reorder_level
+        )
+        for i, demand in enumerate(scenario.demand)
+        for last_day in range(30 + shelf_life - 2)
+    ]
+    assert rent.min() >= 0 and max(paid) == pytest.approx(1)
 
 
 def test_rents_lift_the_bound_for_slow_intermittent_demand(monkeypatch):
@@ -64,7 +74,7 @@ def test_rents_lift_the_bound_for_slow_intermittent_demand(monkeypatch):
         retailers={"reorder_level": 2},
         warehouse={"reorder_level": 3},
     )
-    with_rents = first_round(scenario).bound
+    with_rents = climbed(scenario)
     monkeypatch.setattr(tuning, "FIRST_RENT", 0)
     monkeypatch.setattr(tuning, "RENT_STEP", 0)
-    assert with_rents > 1.01 * first_round(scenario).bound
+    assert with_rents > 1.01 * climbed(scenario)

@@ -49,11 +49,13 @@ class DayGraph(NamedTuple):
     states: np.recarray
     arcs: np.recarray  # each comes after all that leave its head
     rates: Floats  # [last day − today]: the price or the rent of a unit of ballast
+    paid: Floats  # the share of that price which is not refunded, for the morning being laid out
+    net_rates: Floats  # their product
 
 
 def new_graph(shelves: ShelfGrid) -> DayGraph:
     states, arcs = np.zeros(shelves.width, STATE), np.zeros((2 + shelves.life) * shelves.width, ARC)
-    return DayGraph(states, arcs, np.zeros(shelves.life))  # type: ignore[arg-type]
+    return DayGraph(states, arcs, *np.zeros((3, shelves.life)))  # type: ignore[arg-type]
 
 
 @kernel
@@ -105,7 +107,8 @@ def _add_points(shelves: ShelfGrid, i: int, day: int, graph: DayGraph) -> None:
         state.rented, state.kind = 0.0, NONE
         state.until, short = NONE, shelves.skip_from[i, day] - stock
         if short > 0:
-            rate, last_day = _cheapest_ballast(shelves, i, day, day, point, graph.rates)
+            selling = _selling_day(shelves, i, day, point)
+            rate, last_day = _cheapest_ballast(graph.rates, day, day, selling)
             state.last_day = last_day
             padding = holding if shelves.review == PADDED else np.inf
             state.skip = short * padding
@@ -119,6 +122,7 @@ def _add_bought(shelves: ShelfGrid, tariff: Tariff, i: int, day: int, graph: Day
     """The states in which ballast has been bought, and the arcs that buy it."""
     first, last, arcs = shelves.first[i, day], shelves.first[i, day + shelves.life], 0
     for until in range(max(day - 1, 0), day + shelves.life):
+        selling = max(day, until)
         for point in range(shelves.first[i, until + 1], past_lifts(shelves, i, until)):
             at = lift_state(shelves, i, day, until, point)
             for mode in (BOUGHT, LEFT_OVER):
@@ -137,18 +141,22 @@ def _add_bought(shelves: ShelfGrid, tariff: Tariff, i: int, day: int, graph: Day
             if point > last:  # no order so far can have reached it
                 state.enters = left_over.enters = NONE
                 continue
+            known, selling = selling, _selling_day(shelves, i, selling, point)
             short = shelves.skip_from[i, day] - shelves.points[point] + shelves.points[first]
             if until >= day and short > 0:
-                rent, latest = shelves.rent[i, day], _selling_day(shelves, i, day, point) - 1
-                left_over.ballast, left_over.rented = short, short * max(rent, LEAST_RENT)
-                left_over.kind = tariff.unit.shape[2] + shelves.life + latest - day
+                left_over.ballast = short
+                left_over.rented = short * max(shelves.rent[i, day], LEAST_RENT)
+                left_over.kind = tariff.unit.shape[2] + shelves.life + selling - 1 - day
             if until > day:
                 state.until = until
                 stock = shelves.points[point] - shelves.cumulative[i, until]
                 state.ballast = shelves.skip_from[i, until] - stock
-                arcs = _add_purchases(shelves, tariff, i, day, graph, arcs, (point, at))
+                for later in range(known - day, selling - day):
+                    graph.paid[later] = max(0.0, 1 - refunded(shelves, i, day, until, day + later))
+                    graph.net_rates[later] = graph.rates[later] * graph.paid[later]
+                arcs = _add_purchases(tariff, graph, arcs, (point - first, at), day, selling)
             elif until < day and state.enters >= 0:  # it has run out: what is left may help again
-                keeps = min(_selling_day(shelves, i, day, point), shelves.days) - 1
+                keeps = min(selling, shelves.days) - 1
                 if keeps > day and shelves.reuses:
                     state.enters = lift_state(shelves, i, day, keeps, point) + LEFT_OVER
     return arcs
@@ -156,25 +164,17 @@ def _add_bought(shelves: ShelfGrid, tariff: Tariff, i: int, day: int, graph: Day
 
 @inner_kernel
 def _add_purchases(
-    shelves: ShelfGrid,
-    tariff: Tariff,
-    i: int,
-    day: int,
-    graph: DayGraph,
-    arcs: int,
-    lift: tuple[int, int],
+    tariff: Tariff, graph: DayGraph, arcs: int, ends: tuple[int, int], day: int, selling: int
 ) -> int:
     """The arcs from a point to a state with ballast: one for each last day that may be cheapest."""
-    (point, at), (_, patterns, ages) = lift, tariff.unit.shape
-    ends, state = (point - shelves.first[i, day], at), graph.states[at]
-    earliest, end = state.until, _selling_day(shelves, i, day, point)
+    state, (_, patterns, ages) = graph.states[ends[1]], tariff.unit.shape
+    earliest, end = state.until, selling
     if patterns == 1:
-        _, earliest = _cheapest_ballast(shelves, i, day, state.until, point, graph.rates)
+        _, earliest = _cheapest_ballast(graph.net_rates, day, state.until, selling)
         end = earliest + 1
-    for last_day in range(earliest, end):
-        if graph.rates[last_day - day] < np.inf:
-            paid = state.ballast * max(0.0, 1 - refunded(shelves, i, day, state.until, last_day))
-            arcs = _add_arc(graph, arcs, ends, 0.0, paid, ages + last_day - day)
+    for later in range(earliest - day, end - day):
+        if graph.rates[later] < np.inf:
+            arcs = _add_arc(graph, arcs, ends, 0.0, state.ballast * graph.paid[later], ages + later)
     return arcs
 
 
@@ -207,17 +207,12 @@ def _add_arc(
 
 
 @inner_kernel
-def _cheapest_ballast(
-    shelves: ShelfGrid, i: int, day: int, morning: int, point: int, rates: Floats
-) -> tuple[float, int]:
-    """The rate and last day of ballast that lasts until a morning and stays unsold at a point."""
+def _cheapest_ballast(rates: Floats, day: int, morning: int, selling: int) -> tuple[float, int]:
+    """The rate and last day of ballast that lasts until a morning, but not until ``selling``."""
     rate, chosen = np.inf, morning
-    for last_day in range(morning, _selling_day(shelves, i, day, point)):
-        net = rates[last_day - day]
-        if morning > day and net < np.inf:
-            net *= 1 - refunded(shelves, i, day, morning, last_day)
-        if net < rate:
-            rate, chosen = net, last_day
+    for last_day in range(morning, selling):
+        if rates[last_day - day] < rate:
+            rate, chosen = rates[last_day - day], last_day
     return rate, chosen
 
 
