@@ -12,6 +12,7 @@ from perishable.model.stock import REVIEWS
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.bounds import QuantityBounds
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
+from perishable.optimize.decomposition.graphs import Graphs
 from perishable.optimize.decomposition.linear_bounds import LinearBounds
 from perishable.optimize.decomposition.linear_prices import price_floor, tune_linear_prices
 from perishable.optimize.decomposition.paths import cost_by_range, cost_to_go
@@ -100,7 +101,7 @@ def test_a_q_between_two_tuned_ones_is_tuned_only_if_that_may_gain_much(monkeypa
         search = Search(scenario, SolveOptions(0, None, "auto", "strong", 1))
         search.offer(order_nothing(scenario))
         bounds = QuantityBounds(search, graph, search.prove)
-        linear = LinearBounds(bounds, graph, None)
+        linear = LinearBounds(bounds, Graphs(search, level_ranges(scenario), graph), None)
         for quantity in (*ends, 300):
             before = bounds.values[300]
             linear.tune_finely(quantity, linear.tune_coarsely(quantity))
@@ -113,8 +114,8 @@ def test_a_q_between_two_tuned_ones_is_tuned_only_if_that_may_gain_much(monkeypa
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_prices_from_a_sketch_give_nearly_the_same_bound(seed):
-    """Under ``required`` they would lose 2% to 3%, were the sketch not dropped."""
+def test_prices_from_a_sketch_give_nearly_the_same_bound(seed, monkeypatch):
+    """Under ``required`` they would lose 2% to 3%, were the sketch not thickened."""
     draw = np.random.default_rng(seed)
     scenario = base_case(
         periods=40,
@@ -126,12 +127,15 @@ def test_prices_from_a_sketch_give_nearly_the_same_bound(seed):
     graph, thin = (build_graph(scenario, level_ranges(scenario), most_arcs=n) for n in (np.inf, 0))
     assert len(thin.head) < len(graph.head) / 2
 
-    def bound(sketch):
+    monkeypatch.setattr(tuning, "THICK", 0)
+
+    def bound(sketched_from):
+        monkeypatch.setattr(tuning, "SKETCHED_FROM", sketched_from)
         search = Search(scenario, SolveOptions(0, None, "auto", "strong", 1))
         search.offer(order_nothing(scenario))
         bounds = QuantityBounds(search, graph, search.prove)
-        linear = LinearBounds(bounds, graph, None, sketch=sketch)
+        linear = LinearBounds(bounds, Graphs(search, level_ranges(scenario), graph), None)
         linear.tune_finely(10, linear.tune_coarsely(10))
         return bounds.values[10]
 
-    assert bound(thin) == pytest.approx(bound(None), rel=0.002)
+    assert bound(0) == pytest.approx(bound(np.inf), rel=0.002)

@@ -9,7 +9,8 @@ import numpy as np
 from perishable.compiled import Floats
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.bounds import QuantityBounds
-from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph
+from perishable.optimize.decomposition.graph import Graph, Ranges
+from perishable.optimize.decomposition.graphs import Graphs
 from perishable.optimize.decomposition.linear_bounds import LinearBounds
 from perishable.optimize.decomposition.lots import choose_lot
 from perishable.optimize.decomposition.one_quantity import OneQuantity
@@ -40,8 +41,8 @@ class BestFirst:
         self._work: dict[int, Iterator[None]] = {}
         self._turns: Counter[int] = Counter()
         self._unfinished = np.ones(len(bounds.values), dtype=bool)
-        self._linear = LinearBounds(bounds, graph, pool, daily, self._sketch())
-        self._cut_graph: Graph | None = None
+        self._graphs = Graphs(self.search, ranges, graph)
+        self._linear = LinearBounds(bounds, self._graphs, pool, daily)
         self._refined: list[int] = []  # each Q that got more than linear prices
         self._exact: set[int] = set()  # those of them for which a joint programme fits
 
@@ -71,7 +72,7 @@ class BestFirst:
                 continue
             if lowest >= self.bounds.overflow.fails and self._work_on_overflow(in_play):
                 continue
-            if (middle := self._halfway(best, lowest)) and not bound_only:
+            if (middle := self._halfway(lowest)) and not bound_only:
                 self._take_turn(middle)
             elif tried and not scouted and self.search.gap > tuning.SCOUTING_GAP:
                 scouted = True
@@ -80,15 +81,6 @@ class BestFirst:
                 self._take_turn(self._untried_limit(best, in_play) or best)
             else:
                 self._take_turn(lowest)
-
-    def _sketch(self) -> Graph | None:
-        """The thinnest graph, if that is far smaller. Its linear prices are often as good."""
-        graph, (for_each, in_all) = self.graph, tuning.WORTH_A_SKETCH
-        orders = (graph.surplus_from + 1).sum()
-        if len(graph.stock) + len(graph.head) < max(for_each * orders, in_all):
-            return None
-        typical = [[own[len(own) // 3]] for own in self.ranges]  # half a day's demand, if free
-        return build_graph(self.scenario, typical, stop=lambda: self.search.must_stop, most_arcs=0)
 
     def _improve_handed_in(self) -> None:
         """Where each Q is dear to bound, a good plan comes first: it spares most of them that."""
@@ -116,18 +108,44 @@ class BestFirst:
 
     def _work_on_overflow(self, in_play: np.ndarray) -> bool:
         """The lowest bound has no known way through. Try plans at the limit, then dearer proofs."""
-        passes, fails = self.bounds.overflow.passes, int(self.bounds.overflow.fails)
-        best, passing = self.bounds.best_quantity, in_play & (self.bounds.quantities <= passes)
-        due = [fails] if in_play[fails] else []  # plain beams may get through where walks do not
+        passes, best = self.bounds.overflow.passes, self.bounds.best_quantity
+        passing = in_play & (self.bounds.quantities <= passes)
+        due = self._beyond_walks(in_play)
         if passes > best and passing.any():
             due.insert(0, self._most_promising(passing, 0))
-        elif in_play[best : best + 1].any():  # a proof may take long, and improves no plan
+        else:  # a proof may take long, and improves no plan
             due.insert(0, best)
         for quantity in due:
-            if self._turns[quantity] < tuning.FIRST_BEAMS:
+            if (
+                in_play[quantity : quantity + 1].any()
+                and self._turns[quantity] < tuning.FIRST_BEAMS
+            ):
                 self._take_turn(quantity)
                 return True
+        lowest = self._most_promising(in_play, 0)
+        if self.bounds.overflow.looks and self._turns[lowest] < tuning.FIRST_BEAMS - 1:
+            self._take_turn(lowest)  # linear prices cost less than a second look
+            return True
         return self.bounds.narrow_down_overflow()
+
+    def _beyond_walks(self, in_play: np.ndarray) -> list[int]:
+        """Plain beams may get through where walks do not. Step ever further, and then bisect."""
+        overflow = self.bounds.overflow
+        known = max(overflow.passes, self._largest_with_plan())
+        stuck = self._stuck_above(known)
+        if stuck and not overflow.looks:  # a first proof is cheaper than beams that get stuck
+            return []
+        end = min([int(np.flatnonzero(in_play)[-1]) + 1, *stuck])
+        return [min(known + max(1, 2 * (known - overflow.passes)), (known + end + 1) // 2)]
+
+    def _largest_with_plan(self) -> int:
+        planned = (q for q, found in self.found.items() if found.cost < np.inf)
+        return max([self.bounds.best_quantity, *planned])
+
+    def _stuck_above(self, planned: int) -> list[int]:
+        return [
+            q for q, turns in self._turns.items() if turns >= tuning.FIRST_BEAMS and q > planned
+        ]
 
     def _head_start(self, best: int, lowest: int) -> int:
         """The best plan's Q gets no wide beams ahead of a Q whose bound is far lower."""
@@ -142,10 +160,10 @@ class BestFirst:
         hopeful = untried and values[last] < values[best]
         return last if hopeful and self._turns[last] < tuning.FIRST_BEAMS else 0
 
-    def _halfway(self, best: int, lowest: int) -> int:
+    def _halfway(self, lowest: int) -> int:
         """Below a Q with no known plan, bisect for the last that has one. 0 if that is done."""
-        with_plan = max([best, *(q for q, found in self.found.items() if found.cost < np.inf)])
-        failed = [q for q, n in self._turns.items() if n >= tuning.FIRST_BEAMS and q > with_plan]
+        with_plan = self._largest_with_plan()
+        failed = self._stuck_above(with_plan)
         ceiling, in_play = min([lowest, *failed]), self._in_play()
         if max(with_plan, self.bounds.overflow.passes) >= lowest:
             return 0
@@ -233,20 +251,10 @@ class BestFirst:
 
     def _prepare(self, quantity: int, daily: Floats) -> OneQuantity | None:
         span = self.bounds.span_around(quantity)
-        graph = self._graph_up_to(span[-1])
+        graph = self._graphs.up_to(span[-1])
         if graph is None:
             return None
         planner = Planner(self.search, self.ranges, graph, quantity, self.found[quantity])
-        sketched = bool(self._linear.sketch) and may_overflow(self.scenario)
-        return OneQuantity(self.bounds, planner, daily, span, self.pool, sketched)
-
-    def _graph_up_to(self, quantity: int) -> Graph | None:
-        """With few retailers most stocks need an order above Q, so their graph is cut off there."""
-        graph, spare = self._cut_graph, tuning.SPARE_ORDERS
-        if quantity >= self.graph.surplus_from.mean():
-            return self.graph
-        if graph is None or not quantity <= graph.largest_order <= (1 + 2 * spare) * quantity:
-            largest = int((1 + spare) * quantity)
-            graph = build_graph(self.scenario, self.ranges, largest, lambda: self.search.must_stop)
-            self._cut_graph = graph
-        return graph
+        alike = self._graphs.sketch_is_alike
+        sketch = self._graphs.for_first_rounds(graph, may_overflow(self.scenario))
+        return OneQuantity(self.bounds, planner, daily, span, self.pool, sketch, alike)

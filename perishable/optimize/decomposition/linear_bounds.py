@@ -8,7 +8,8 @@ from perishable.compiled import Floats
 from perishable.optimize.daily_ascent import price_range
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.bounds import QuantityBounds
-from perishable.optimize.decomposition.graph import ANY_ORDER, Graph
+from perishable.optimize.decomposition.graph import ANY_ORDER
+from perishable.optimize.decomposition.graphs import Graphs
 from perishable.optimize.decomposition.linear_prices import (
     LinearPrices,
     price_floor,
@@ -21,16 +22,11 @@ ONE_PASS = (1, 1, 1)  # steps that leave the prices as they are
 
 class LinearBounds:
     def __init__(
-        self,
-        bounds: QuantityBounds,
-        graph: Graph,
-        pool: Executor,
-        start: Floats | None = None,
-        sketch: Graph | None = None,
+        self, bounds: QuantityBounds, graphs: Graphs, pool: Executor, start: Floats | None = None
     ) -> None:
-        """``start`` is another method's prices, in money. A ``sketch`` takes most steps."""
-        self.bounds, self.graph, self.pool, self.sketch = bounds, graph, pool, sketch
-        self._floor, self._range = price_floor(graph), price_range(bounds.money.rates)
+        """``start`` is another method's prices, in money."""
+        self.bounds, self.graphs, self.pool = bounds, graphs, pool
+        self._floor, self._range = price_floor(graphs.whole), price_range(bounds.money.rates)
         # The last fine prices, to start from.
         self._daily = np.zeros(len(self._floor)) if start is None else start / bounds.money.unit
         self._fine: dict[int, tuple[float, Floats]] = {}  # by Q: the bound and its prices
@@ -61,19 +57,25 @@ class LinearBounds:
         for restart in range(tuning.MOST_RESTARTS):
             lacking, steps = bounds.lacking(quantity), (first * tuning.LONGER**restart, last, count)
             tuned = self._tune(quantity, daily, steps, quantity)
-            daily = tuned.daily
-            left, overflows = bounds.lacking(quantity), (daily < self._floor).any()
-            if not (overflows and lacking - left > tuning.WORTH_A_RESTART * left > 0):
+            falling = tuned.daily < np.minimum(self._floor, daily - tuning.FALLING * self._range)
+            daily, left = tuned.daily, bounds.lacking(quantity)
+            if not (falling.any() and lacking - left > tuning.WORTH_A_RESTART * left > 0):
                 break
         if bounds.is_open[quantity]:  # else tuning stopped early
             self._fine[quantity] = bounds.buying[quantity] + tuned.bound(quantity), daily
         self._daily = self._tune(quantity, daily, ONE_PASS).daily
-        for larger in (np.flatnonzero(bounds.is_open[quantity + 1 :]) + quantity + 1).tolist():
-            before = bounds.values[larger]
-            self._tune(larger, daily, ONE_PASS, larger)
-            if bounds.values[larger] == before or bounds.search.must_stop:
-                break
+        self._bound_larger(quantity, daily)
         return daily
+
+    def _bound_larger(self, quantity: int, daily: Floats) -> None:
+        """Value these prices with ever larger orders allowed, for as long as that lifts a bound."""
+        bounds, done = self.bounds, quantity
+        while len(above := np.flatnonzero(bounds.is_open[done + 1 :]) + done + 1):
+            served = above[: 1 + int(tuning.STRIDE * (above[0] - quantity))]
+            done, before = int(served[-1]), bounds.values[served]
+            self._tune(done, daily, ONE_PASS, done)
+            if (bounds.values[served] == before).all() or bounds.search.must_stop:
+                return
 
     def _between_tuned(self, quantity: int) -> tuple[Floats | None, bool]:
         """A mix of the fine prices on both sides of Q, and whether its own would gain little.
@@ -102,13 +104,18 @@ class LinearBounds:
 
         steps = self._range * np.geomspace(*shares)
         ending = enough, self.pool, largest_order
-        if self.sketch and len(steps) > 1:
-            rough = tune_linear_prices(self.sketch, quantity, daily, steps, *ending)
-            real = self._tune(quantity, rough.daily, ONE_PASS, largest_order).bound(quantity)
-            if abs(real - rough.bound(quantity)) < tuning.LIKENESS * self.bounds.values[quantity]:
+        if len(steps) > 1 and (sketch := self.graphs.for_linear_prices(largest_order)):
+            rough = tune_linear_prices(sketch, quantity, daily, steps, *ending)
+            real = self._tune(quantity, rough.daily, ONE_PASS, largest_order)
+            hidden = abs(real.bound(quantity) - rough.bound(quantity))
+            scale = self.bounds.values[quantity]
+            if hidden < tuning.ALIKE * scale:
+                return real
+            if hidden < tuning.LIKENESS * scale:
                 daily, steps = rough.daily, steps[len(steps) // 2 :: tuning.SKETCHED_STEPS]
-            else:  # ballast saves many reviews, which the sketch waives for nothing
-                self.sketch = None
-        tuned = tune_linear_prices(self.graph, quantity, daily, steps, *ending)
+            elif self.graphs.sketch_is_alike:  # it waives reviews that take much ballast
+                self.graphs.sketch_is_alike = False
+                return self._tune(quantity, rough.daily, shares, largest_order)
+        tuned = tune_linear_prices(self.graphs.whole, quantity, daily, steps, *ending)
         self.bounds.lift(slice(None), tuned.bound(self.bounds.quantities))
         return tuned

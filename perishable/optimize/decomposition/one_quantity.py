@@ -8,7 +8,7 @@ import numpy as np
 from perishable.compiled import Floats
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.bounds import QuantityBounds
-from perishable.optimize.decomposition.graph import Ranges
+from perishable.optimize.decomposition.graph import Graph, Ranges
 from perishable.optimize.decomposition.joint import JointProgramme, exact_in_32_bits
 from perishable.optimize.decomposition.level_search import Levels
 from perishable.optimize.decomposition.planner import Planner
@@ -32,17 +32,18 @@ class OneQuantity:
         daily: Floats,
         span: range,
         pool: Executor,
-        sketched: bool = False,
+        sketch: Graph | None = None,
+        alike: bool = False,
     ) -> None:
         """The prices are first cooled for the whole ``span`` of Q, and then for Q alone.
 
-        If ``sketched``, the first rounds work on the thinnest graph, but for their bounds.
+        The first rounds plan on the ``sketch``. They cool on it too, if its bounds are ``alike``.
         """
         self.bounds, self.planner, self.pool = bounds, planner, pool
         self.graph, self.quantity = planner.graph, planner.quantity
         self.prices, self.span = starting_prices(self.graph, daily, span[-1]), span
         self._programmes = [] if planner.free else self._joint_programmes(planner.ranges)
-        self._sketch = planner.graph_for(planner.ranges, most_arcs=0) if sketched else None
+        self._sketch, self._alike = sketch, alike
         self._steps_by_levels: dict[Levels, float] = {}  # of the joint programme, if they are free
         self._neighbours = planner.levels.neighbours()
 
@@ -89,7 +90,9 @@ class OneQuantity:
             self._cool_and_plan(gap_a_day, effort)
             self._plan_carefully(gap_a_day, effort)
             if self._worth_replanning(effort.replanning):
-                self.planner.replan(self.prices, gap_a_day, effort.replanning, self.pool)
+                self.planner.replan(
+                    self.prices, gap_a_day, effort.replanning, self.pool, self._sketch
+                )
             left = self.bounds.lacking(self.quantity)
             leads = self.bounds.best_quantity == self.quantity
             stalled = leads and alone and lacking - left < tuning.STALLED * left
@@ -215,7 +218,8 @@ class OneQuantity:
 
     def _cool(self, temperatures: list[float]) -> tuple[QuantityPrices, Floats]:
         """Colder prices for the span, and their bounds for each Q up to its last."""
-        prices, span, graph = self.prices, self.span, self._sketch or self.graph
+        prices, span = self.prices, self.span
+        graph = self._sketch if self._sketch and self._alike else self.graph
         steps = split_steps(self.graph, self.quantity)
         if steps > tuning.MOST_COOLING_STEPS:
             return prices, np.empty(0)

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from perishable.compiled import Units
 from perishable.model.scenario import Scenario
+from perishable.optimize.decomposition.bottleneck import Bottlenecks, Look
 from perishable.optimize.decomposition.passage import Passage, Walker
 
 LONGEST_LIFE = 30  # days
@@ -31,14 +33,18 @@ THOROUGH = EXACT._replace(all_days=True)
 class WalkEffort(NamedTuple):
     widths: tuple[int, ...]  # of a walk, and of each retreat from a dead end
     at_once: list[Proof]  # for the first Q that a walk fails with
-    later: list[Proof | int]  # one by one while the limit is in doubt; a number is a further width
+    later: list[Proof | Look | int]  # in turn, while the limit is in doubt; a number is a width
 
 
 EFFORTS = {  # by retailers: each one more makes a room about eight times the work
-    2: WalkEffort((200,), [THOROUGH], [THOROUGH]),
-    3: WalkEffort((40, 200, 1000), [QUICK, THOROUGH], [QUICK, EXACT]),
-    4: WalkEffort((10, 50, 250), [Proof(1, 4000)], [QUICK, 1000, Proof(2, 8000), EXACT]),
-    5: WalkEffort((8, 40), [], []),  # proofs would take ten seconds, and end far above the limit
+    2: WalkEffort((200,), [THOROUGH], [Look(500), Look(8000, 4.5)]),
+    3: WalkEffort((40, 200, 1000), [QUICK, THOROUGH], [Look(500), Look(8000, 4.5)]),
+    4: WalkEffort(
+        (10, 50, 250),
+        [Proof(1, 4000)],
+        [QUICK, Look(300), 1000, Proof(2, 8000), Look(4000, 4.5), EXACT],
+    ),
+    5: WalkEffort((8, 40), [], [Look(150, 2.7), Look(1200, 2.7), Look(5000, 4.5)]),
 }
 
 
@@ -60,7 +66,9 @@ class Overflow:
         self.fails = np.inf  # the least Q for which no way was found
         self._walker = Walker(scenario, stop) if may_overflow(scenario) else None
         effort = EFFORTS.get(len(scenario.retailers), WalkEffort((), [], []))
-        self._widths, self._at_once, self._later = effort.widths, effort.at_once, [*effort.later]
+        self._widths, self._at_once, self._later = effort
+        self._bottlenecks = Bottlenecks(scenario, stop)
+        self.looks = 0  # closer ones, so far
         self._passage: Passage | None = None  # for ``passes``
         self._stuck_on = 0  # the day that the last walk to fail could not get past
 
@@ -69,6 +77,9 @@ class Overflow:
         known = max(planned, self.passes)
         if self.fails <= known:  # a walk is narrow, and can miss what a beam finds
             self.fails = np.inf
+            if known < quantity and not self.passage(known + 1):  # which spares a bisection
+                self.fails = known + 1
+                return True
         if not self._walker or not known < quantity < self.fails or self.passage(quantity):
             return False
         self.fails = _first(range(known + 1, quantity), lambda q: not self.passage(q))
@@ -97,15 +108,27 @@ class Overflow:
 
         None if there is nothing left to try.
         """
-        if not self._walker or not self._later or self.fails >= end:
+        if not self._walker or self.looks == len(self._later) or self.fails >= end:
             return None
-        walker, step, doubtful = self._walker, self._later.pop(0), range(int(self.fails), end)
+        walker, step, doubtful = self._walker, self._later[self.looks], range(int(self.fails), end)
+        self.looks += 1
         most = walker.cells + MOST_CELLS_A_STEP
-        if isinstance(step, int):
+        if isinstance(step, Proof):
+            return _first(doubtful, lambda q: walker.cells < most and self._refutes(q, step))
+        if isinstance(step, Look):
+            end = self._bottlenecks.first_refuted(doubtful, step, self._stuck_on)
+            self._follow(self._bottlenecks.way)
+        else:
             self._widths, self.fails = (*self._widths, step), end
             self.fails = _first(doubtful, lambda q: walker.cells > most or not self.passage(q))
-            return end
-        return _first(doubtful, lambda q: walker.cells < most and self._refutes(q, step))
+        return end
+
+    def _follow(self, way: Units | None) -> None:
+        """Widen orders that get through to a passage, in which beams can find a cheap plan."""
+        if self._walker and way is not None and (quantity := int(way[:, 0].sum())) > self.passes:
+            found = self._walker.walk(quantity, self._widths, way)
+            if isinstance(found, Passage):
+                self.passes, self._passage, self.fails = quantity, found, quantity + 1
 
     def _refutes(self, quantity: int, proof: Proof) -> bool:
         assert self._walker

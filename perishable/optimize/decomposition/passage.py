@@ -14,7 +14,7 @@ from perishable.compiled import Units
 from perishable.model.scenario import Scenario
 from perishable.model.stock import opening_stock, sell_and_close
 from perishable.optimize.decomposition.room_day import rooms_before
-from perishable.optimize.decomposition.room_fit import fitting, fitting_orders
+from perishable.optimize.decomposition.room_fit import fitting, fitting_orders, holding
 from perishable.optimize.decomposition.rooms import FIRST_WAIT, RoomRules, Rooms, any_stock
 
 LARGEST_TABLE = 8000  # cells; a room notes as many of each retailer's next orders as that allows
@@ -54,9 +54,19 @@ class Walker:
     def shelves(self, quantity: int) -> RoomRules:
         return RoomRules(self._sold, self._levels, self.life, quantity)
 
-    def walk(self, quantity: int, widths: tuple[int, ...]) -> Passage | int:
-        """A way through, or the day that it cannot get past, even from later days and wider."""
-        shelves = self.shelves(quantity)
+    def walk(
+        self, quantity: int, widths: tuple[int, ...], way: Units | None = None
+    ) -> Passage | int:
+        """A way through, or the day that it cannot get past, even from later days and wider.
+
+        It always keeps some rooms around the ``way``: orders that are known to get through.
+        """
+        shelves, known = self.shelves(quantity), None if way is None else self._mornings(way)
+
+        def largest(rooms: Rooms, day: int, width: int) -> Rooms:
+            favoured = None if known is None else holding(shelves, day, rooms, known[day])
+            return rooms.largest(width, favoured)
+
         rooms = {self.days: self._any_stock(shelves, self.days, self.life)}
         day, stuck_on, retreats = self.days - 1, self.days, 0
         kept = np.zeros(self.days)
@@ -64,12 +74,12 @@ class Walker:
             retreats *= day > stuck_on - self.life // 2
             later = rooms[day + 1]
             while (found := self._before(shelves, day, later)) is None:
-                later = later.largest(len(later.sizes) // 2)
+                later = largest(later, day + 1, len(later.sizes) // 2)
             if self._is_dead_end(shelves, day, found):
                 stuck_on, retreats = min(stuck_on, day), retreats + 1
                 day = min(self.days - 1, day + (1 + retreats) * self.life)
             else:
-                rooms[day] = found.largest(widths[retreats])
+                rooms[day] = largest(found, day, widths[retreats])
                 kept[day], day = sum(each.size for each in rooms[day]), day - 1
         return Passage(shelves, rooms) if day < 0 else stuck_on
 
@@ -89,6 +99,16 @@ class Walker:
             if found is None or len((rooms := found.largest(width + 1)).sizes) > width:
                 rooms = self._any_stock(shelves, day, orders)
         return False
+
+    def _mornings(self, orders: Units) -> Units:
+        """``[day, retailer, age − 1]``: the stocks after these orders, from empty shelves."""
+        stocks = np.zeros((self.days + 1, len(orders), self.life + 1), np.int64)
+        demand = np.diff(self._sold)
+        for day, at in np.ndindex(self.days, len(orders)):
+            stocks[day + 1, at] = stocks[day, at]
+            stocks[day + 1, at, 1] += orders[at, day]
+            sell_and_close(stocks[day + 1, at], int(demand[at, day]))
+        return stocks
 
     def _any_stock(self, shelves: RoomRules, day: int, orders: int) -> Rooms:
         most = int(LARGEST_TABLE ** (1 / len(self._levels))) - FIRST_WAIT

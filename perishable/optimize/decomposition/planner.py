@@ -173,13 +173,20 @@ class Planner:
         return [graph.lot * orders for orders in found if orders is not None]
 
     def replan(
-        self, prices: QuantityPrices, gap_a_day: float, steps: float, pool: Executor
+        self,
+        prices: QuantityPrices,
+        gap_a_day: float,
+        steps: float,
+        pool: Executor,
+        sketch: Graph | None = None,
     ) -> None:
         """Improve this Q's best plan window by window, until so many steps save next to nothing."""
         if self.search.best and self.search.best.plan.warehouse_orders[0] == self.quantity:
             self._offer_if_allowed(self.search.best.plan.shipments.sum(axis=2))  # another method's
         draw = np.random.default_rng(self._random.getrandbits(32))
-        replanner = Replanner(self.search, _with_every_review(self.graph), prices, gap_a_day, draw)
+        replanner = Replanner(
+            self.search, _with_every_review(sketch or self.graph), prices, gap_a_day, draw
+        )
         in_vain, notable = 0.0, tuning.NOTABLE_SAVING * gap_a_day * self.scenario.periods
         while in_vain < steps and self.found.orders is not None and not self.search.finished:
             changes, taken = replanner.step(self.found.orders, pool)

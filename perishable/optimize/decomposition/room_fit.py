@@ -35,6 +35,17 @@ def fitting(shelves: RoomRules, day: int, rooms: Rooms, stocks: Units, most: int
 
 
 @kernel
+def holding(shelves: RoomRules, day: int, rooms: Rooms, stocks: Units) -> np.ndarray:
+    """For each room, whether one state fits in it."""
+    fits = np.empty(len(rooms.sizes), np.bool_)
+    outline, stock, terms, sums = _scratch(shelves, rooms)
+    _count_stock(shelves, day, stocks, stock, outline)
+    for room in range(len(fits)):
+        fits[room] = _holds(rooms, room, outline, terms, sums)
+    return fits
+
+
+@kernel
 def fitting_orders(
     shelves: RoomRules, day: int, rooms: Rooms, stocks: Units, lost: Units, turns: Units, most: int
 ) -> Units:

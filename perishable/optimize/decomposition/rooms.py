@@ -42,13 +42,19 @@ class Rooms(NamedTuple):
         sizes, waits, outlines = (each[:count] for each in self[:3])
         return Rooms(sizes, waits, outlines, self.starts[: count + 1], self.limits)
 
-    def largest(self, width: int) -> "Rooms":
-        """So many of those that no other contains. Room for a retailer's own stock counts most."""
+    def largest(self, width: int, favoured: np.ndarray | None = None) -> "Rooms":
+        """So many of those that no other contains. Room for a retailer's own stock counts most.
+
+        Up to half of the places go to ``favoured`` rooms first.
+        """
         groups = 1 << self.sizes.shape[1]
         own, shared = self.outlines[:, :-groups].sum(axis=1), self.outlines[:, -groups:].sum(axis=1)
         above = self.outlines - self.outlines.min(axis=0)
         grades = (above // (above.max(axis=0) // GRADES + 1)).astype(np.uint8)
-        kept = _uncontained(self, np.lexsort((-shared, -own)), grades[:, ::-1].copy(), width)
+        ranking = np.lexsort((-shared, -own))
+        if favoured is not None:
+            ranking = np.append(ranking[favoured[ranking]][: (width + 1) // 2], ranking)
+        kept = _uncontained(self, ranking, grades[:, ::-1].copy(), width)
         cells = np.diff(self.starts)[kept]
         starts = np.append(0, cells.cumsum())
         limits = self.limits[np.repeat(self.starts[kept] - starts[:-1], cells) + range(starts[-1])]

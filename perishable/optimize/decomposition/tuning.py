@@ -33,12 +33,17 @@ FINE_STEPS = (0.1, 0.001, 200)
 NEAR_STEPS = (0.02, 0.001, 100)  # in their place, between two values of Q that have had them
 WORTH_TUNING = 0.1  # of what the bound lacks, if its own prices may gain that much
 MOST_RESTARTS = 5  # of the fine steps, where shelves overflow
+FALLING = 0.5  # of the range of prices: one that fell further in those steps may have further to go
 LONGER = 3  # times the first step, at each restart
 WORTH_A_RESTART = 0.03  # of what the bound still lacks, if the last steps gained that much
+STRIDE = 0.3  # of its distance from the tuned Q: so many larger values share one pass
 SKETCHED_STEPS = 4  # after a sketch, the graph itself gets one in so many of the later half
-WORTH_A_SKETCH = (6, 3e5)  # if the graph has more nodes and arcs: for each order, and in all
-LIKENESS = 0.015  # a sketch whose bound falls short of the graph's by this share is dropped
-SKETCHED_ROUNDS = 2  # of prices per quantity and plans, where careful beams can make up for it
+SKETCHED_FROM = 3e5  # nodes and arcs; a smaller graph is fast enough
+THICK = 6  # nodes and arcs for each order; with fewer, there is little to thin
+ALIKE = 0.001  # it gets none if its bound is within this share of the sketch's
+LIKENESS = 0.015  # past this share, the sketch is thickened, and then passed over
+SKETCHED_SHARE = 0.13  # of the graph's nodes and arcs, in such a sketch
+SKETCHED_ROUNDS = 2  # of prices per quantity and plans
 THREADED_ARCS = 1e5  # a second thread does not pay for fewer
 
 # Prices per quantity.

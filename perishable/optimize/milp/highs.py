@@ -14,6 +14,14 @@ STATUSES = {
     highspy.HighsModelStatus.kUnboundedOrInfeasible: "infeasible",
     highspy.HighsModelStatus.kUnbounded: "unbounded",
 }
+PROOF_FIRST = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+}
 
 
 def solve(program: Program, controls: Controls) -> Answer:
@@ -43,6 +51,7 @@ def _load(program: Program, controls: Controls) -> highspy.Highs:
         "mip_feasibility_tolerance": integrality_tolerance(np.abs(matrix.data).max(initial=0)),
         "time_limit": float(controls.seconds),
     }
+    options |= PROOF_FIRST if controls.proof_first else {}
     if controls.nodes is not None:
         options["mip_max_nodes"] = controls.nodes
     for name, value in options.items():

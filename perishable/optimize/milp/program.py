@@ -119,6 +119,7 @@ class Controls:
     on_solution: Callable[[np.ndarray], None] | None = None
     on_bound: Callable[[float], None] | None = None
     should_stop: Callable[[], bool] | None = None
+    proof_first: bool = False  # HiGHS then spends its time on nodes, not on heuristics and cuts
 
 
 @dataclass(frozen=True, eq=False)
