@@ -116,10 +116,8 @@ class BestFirst:
         else:  # a proof may take long, and improves no plan
             due.insert(0, best)
         for quantity in due:
-            if (
-                in_play[quantity : quantity + 1].any()
-                and self._turns[quantity] < tuning.FIRST_BEAMS
-            ):
+            untried = self._turns[quantity] < tuning.FIRST_BEAMS
+            if untried and in_play[quantity : quantity + 1].any():
                 self._take_turn(quantity)
                 return True
         lowest = self._most_promising(in_play, 0)

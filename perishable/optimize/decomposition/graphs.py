@@ -12,9 +12,7 @@ class Graphs:
         self.search, self.ranges, self.whole = search, ranges, whole
         self._built: dict[tuple[int, float], Graph | None] = {}  # by largest order and most arcs
         self._cut = 0  # the largest order of those that are cut off
-        self.sketch_is_alike = (
-            True  # until its bound is far off; from then on it keeps some ballast
-        )
+        self.sketch_is_alike = True  # once its bound is far off, it keeps some ballast
 
     def up_to(self, quantity: int) -> Graph | None:
         """With few retailers most stocks need an order above Q, so their graph is cut off there."""
@@ -43,9 +41,8 @@ class Graphs:
         return bool(_size(self.whole) >= tuning.THICK * orders.sum())
 
     def _sketch(self, largest_order: int, thinnest: bool) -> Graph | None:
-        return self._get(
-            largest_order, 0 if thinnest else tuning.SKETCHED_SHARE * _size(self.whole)
-        )
+        most_arcs = 0 if thinnest else tuning.SKETCHED_SHARE * _size(self.whole)
+        return self._get(largest_order, most_arcs)
 
     def _largest_order(self, quantity: int) -> int:
         if quantity >= self.whole.surplus_from.mean():
