@@ -1,5 +1,8 @@
 """The MILP for the largest Q with a plan, against a plain search through every stock."""
 
+from concurrent.futures import ThreadPoolExecutor
+
+import highspy
 import numpy as np
 import pytest
 from test_overflow import intermittent, largest_quantity, never
@@ -71,6 +74,18 @@ def test_a_way_leads_the_narrowest_walks_to_the_limit(monkeypatch):
         missed += overflow.passes < largest
         assert overflow.look_closer(99) == largest + 1 == overflow.passes + 1
     assert missed >= 5
+
+
+def test_it_works_where_highs_has_run_with_more_threads():
+    def after_other_work():
+        other = highspy.Highs()
+        other.silent()
+        other.setOptionValue("threads", 2)
+        other.minimize(other.addBinary())
+        return Bottlenecks(intermittent(0), never).refutes(90, range(9), THOROUGH.nodes)
+
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(after_other_work).result()
 
 
 def test_a_stop_proves_nothing():

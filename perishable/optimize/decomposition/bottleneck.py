@@ -13,9 +13,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from perishable.compiled import Units
 from perishable.model.scenario import Scenario
-from perishable.optimize.milp import highs
 from perishable.optimize.milp.linear import Linear
 from perishable.optimize.milp.program import Controls, Program
+from perishable.optimize.milp.solvers import solve_program
 
 LONGEST_STRETCH = 250  # days; HiGHS cannot be stopped during its first LP
 MOST_UNDECIDED = 3  # MILPs in one look; each takes all of its nodes
@@ -58,9 +58,8 @@ class Bottlenecks:
 
     def refutes(self, quantity: int, days: range, nodes: int) -> bool:
         program, orders = _program(self.scenario, quantity, days)
-        answer = highs.solve(
-            program, Controls(nodes=nodes, should_stop=self.stop, proof_first=True)
-        )
+        controls = Controls(nodes=nodes, should_stop=self.stop, proof_first=True)
+        answer = solve_program(program, "highs", controls)
         if answer.values is not None:
             self._passes[days] = quantity
             if len(days) == self.scenario.periods:  # a running total keeps each day's sum at Q
