@@ -253,6 +253,5 @@ class BestFirst:
         if graph is None:
             return None
         planner = Planner(self.search, self.ranges, graph, quantity, self.found[quantity])
-        alike = self._graphs.sketch_is_alike
-        sketch = self._graphs.for_first_rounds(graph, may_overflow(self.scenario))
-        return OneQuantity(self.bounds, planner, daily, span, self.pool, sketch, alike)
+        sketch = self._graphs.for_rounds(graph, may_overflow(self.scenario))
+        return OneQuantity(self.bounds, planner, daily, span, self.pool, sketch)

@@ -28,7 +28,7 @@ class Graphs:
             return self._sketch(largest, thinnest=self.sketch_is_alike)
         return None if largest == ANY_ORDER else self.up_to(quantity)
 
-    def for_first_rounds(self, graph: Graph, careful: bool) -> Graph | None:
+    def for_rounds(self, graph: Graph, careful: bool) -> Graph | None:
         """A sketch with this graph's orders. Only ``careful`` beams cope with the thinnest."""
         free = max(map(len, self.ranges)) > 1
         if free or _size(graph) < tuning.SKETCHED_FROM or not self._is_thick(graph.largest_order):
@@ -42,7 +42,10 @@ class Graphs:
 
     def _sketch(self, largest_order: int, thinnest: bool) -> Graph | None:
         most_arcs = 0 if thinnest else tuning.SKETCHED_SHARE * _size(self.whole)
-        return self._get(largest_order, most_arcs)
+        if (graph := self._get(largest_order, most_arcs)) is None:
+            return None
+        # A thinner graph waives more reviews, and prices should not lean on those.
+        return graph.charging(tuning.SKETCH_CHARGES)
 
     def _largest_order(self, quantity: int) -> int:
         if quantity >= self.whole.surplus_from.mean():

@@ -111,11 +111,8 @@ class LinearBounds:
             scale = self.bounds.values[quantity]
             if hidden < tuning.ALIKE * scale:
                 return real
-            if hidden < tuning.LIKENESS * scale:
-                daily, steps = rough.daily, steps[len(steps) // 2 :: tuning.SKETCHED_STEPS]
-            elif self.graphs.sketch_is_alike:  # it waives reviews that take much ballast
-                self.graphs.sketch_is_alike = False
-                return self._tune(quantity, rough.daily, shares, largest_order)
+            self.graphs.sketch_is_alike &= hidden < tuning.LIKENESS * scale
+            daily, steps = rough.daily, steps[len(steps) // 2 :: tuning.SKETCHED_STEPS]
         tuned = tune_linear_prices(self.graphs.whole, quantity, daily, steps, *ending)
         self.bounds.lift(slice(None), tuned.bound(self.bounds.quantities))
         return tuned

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
+from functools import partial
+from math import ceil
 
 import numpy as np
 
@@ -33,17 +35,16 @@ class OneQuantity:
         span: range,
         pool: Executor,
         sketch: Graph | None = None,
-        alike: bool = False,
     ) -> None:
         """The prices are first cooled for the whole ``span`` of Q, and then for Q alone.
 
-        The first rounds plan on the ``sketch``. They cool on it too, if its bounds are ``alike``.
+        The ``sketch`` serves for plans and most of the cooling, if need be in every round.
         """
         self.bounds, self.planner, self.pool = bounds, planner, pool
         self.graph, self.quantity = planner.graph, planner.quantity
         self.prices, self.span = starting_prices(self.graph, daily, span[-1]), span
         self._programmes = [] if planner.free else self._joint_programmes(planner.ranges)
-        self._sketch, self._alike = sketch, alike
+        self._sketch = sketch
         self._steps_by_levels: dict[Levels, float] = {}  # of the joint programme, if they are free
         self._neighbours = planner.levels.neighbours()
 
@@ -78,7 +79,8 @@ class OneQuantity:
             self.planner.passage = overflow.passage(self.quantity)
         efforts = tuning.FREE_LEVEL_ROUNDS if self.planner.free else tuning.ROUNDS
         for number, effort in enumerate(efforts):
-            self._sketch = self._sketch if number < tuning.SKETCHED_ROUNDS else None
+            if number == tuning.SKETCHED_ROUNDS and not self.graph.thin:  # a thin one is too slow
+                self._sketch = None
             while self.joint_is_due(tuning.MOST_JOINT_STEPS if stalled else effort.joint_steps):
                 self.close_gap()
                 if bound_only and not self._programmes:  # no prices beat the exact one
@@ -219,14 +221,21 @@ class OneQuantity:
     def _cool(self, temperatures: list[float]) -> tuple[QuantityPrices, Floats]:
         """Colder prices for the span, and their bounds for each Q up to its last."""
         prices, span = self.prices, self.span
-        graph = self._sketch if self._sketch and self._alike else self.graph
         steps = split_steps(self.graph, self.quantity)
         if steps > tuning.MOST_COOLING_STEPS:
             return prices, np.empty(0)
         sweeps = int(np.clip(tuning.COOLING_STEPS / steps, tuning.FEWEST_SWEEPS, tuning.SWEEPS))
+        tune = partial(
+            tune_quantity_prices, quantity=span[-1], stop=self._stop, below=len(span) - 1
+        )
         for temperature in temperatures:
-            prices = tune_quantity_prices(
-                graph, prices, span[-1], temperature, self._stop, len(span) - 1, sweeps
+            prices = tune(
+                self._sketch or self.graph, prices, temperature=temperature, sweeps=sweeps
+            )
+        if self._sketch:  # the graph has paths that these prices know nothing of
+            last = ceil(tuning.FINISHING * sweeps * len(temperatures))
+            prices = tune(
+                self.graph, prices._replace(streak=0), temperature=temperature, sweeps=last
             )
         return prices, priced_bounds(self.graph, prices.by_order, span[-1])
 

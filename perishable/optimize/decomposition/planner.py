@@ -56,11 +56,6 @@ class PlanningTask(NamedTuple):
 Settler = Callable[[PlanningTask], list[Units | None]]
 
 
-def _with_every_review(graph: Graph) -> Graph:
-    """For a plan. A bound assumes that forgotten ballast saves a review, but it seldom does."""
-    return graph._replace(idle_cost=graph.idle_cost + graph.waived)
-
-
 @dataclass
 class Findings:
     """What the work on one Q leaves behind."""
@@ -155,7 +150,7 @@ class Planner:
     def _settle_at_once(self, task: PlanningTask) -> list[Units | None]:
         """What narrow beams find as the prices settle."""
         temperatures = task.gap_a_day * np.geomspace(*tuning.SETTLING_TEMPERATURES, task.sweeps)
-        graph, narrow = _with_every_review(task.graph), task.with_width(task.effort.width // 5)
+        graph, narrow = task.graph.charging(), task.with_width(task.effort.width // 5)
         ends = {round(share * len(temperatures)) - 1 for share in tuning.SETTLING_BEAMS}
         daily = np.full(self.scenario.periods, task.quantity)
         settling = enumerate(settle(graph, task.prices, daily, temperatures, self._stop))
@@ -163,7 +158,7 @@ class Planner:
 
     def _settle_day_by_day(self, task: PlanningTask) -> list[Units | None]:
         """A few tries, each at another temperature: the best one differs from case to case."""
-        graph, tries = _with_every_review(task.graph), -(-task.sweeps // tuning.MOST_SWEEPS_A_TRY)
+        graph, tries = task.graph.charging(), -(-task.sweeps // tuning.MOST_SWEEPS_A_TRY)
         scale = task.gap_a_day * np.sqrt(max(1, len(self.ranges) / tuning.USUAL_RETAILERS))
         given, sweeps = (self.search, graph, task.prices, task.quantity), task.sweeps // tries
         found = [
@@ -185,7 +180,7 @@ class Planner:
             self._offer_if_allowed(self.search.best.plan.shipments.sum(axis=2))  # another method's
         draw = np.random.default_rng(self._random.getrandbits(32))
         replanner = Replanner(
-            self.search, _with_every_review(sketch or self.graph), prices, gap_a_day, draw
+            self.search, (sketch or self.graph).charging(), prices, gap_a_day, draw
         )
         in_vain, notable = 0.0, tuning.NOTABLE_SAVING * gap_a_day * self.scenario.periods
         while in_vain < steps and self.found.orders is not None and not self.search.finished:
@@ -243,7 +238,7 @@ class Planner:
     ) -> Units | None:
         """Orders in units, found on the task's prices or on other ones."""
         demand, levels = self.scenario.demand, levels or tuple(own[0] for own in self.ranges)
-        graph, knapsack = _with_every_review(task.graph), task.steps / demand.size
+        graph, knapsack = task.graph.charging(), task.steps / demand.size
         width = round(task.effort.width / np.sqrt(1 + knapsack / tuning.USUAL_KNAPSACK))
         width *= tuning.WIDER_IN_LOTS if graph.lot > 1 else 1
         # A grain much above s would step over the few stocks at which a retailer may order.

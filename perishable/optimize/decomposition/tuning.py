@@ -41,9 +41,11 @@ SKETCHED_STEPS = 4  # after a sketch, the graph itself gets one in so many of th
 SKETCHED_FROM = 3e5  # nodes and arcs; a smaller graph is fast enough
 THICK = 6  # nodes and arcs for each order; with fewer, there is little to thin
 ALIKE = 0.001  # it gets none if its bound is within this share of the sketch's
-LIKENESS = 0.015  # past this share, the sketch is thickened, and then passed over
+LIKENESS = 0.015  # past this share, the sketch is thickened
 SKETCHED_SHARE = 0.13  # of the graph's nodes and arcs, in such a sketch
+SKETCH_CHARGES = 0.5  # of the fees that it waives: the graph itself may waive some too
 SKETCHED_ROUNDS = 2  # of prices per quantity and plans
+FINISHING = 0.2  # sweeps on the graph itself, for each one on the sketch
 THREADED_ARCS = 1e5  # a second thread does not pay for fewer
 
 # Prices per quantity.
