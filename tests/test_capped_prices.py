@@ -15,7 +15,9 @@ from perishable.optimize.decomposition.graph import build_graph, level_ranges
 from perishable.optimize.decomposition.graphs import Graphs
 from perishable.optimize.decomposition.linear_bounds import LinearBounds
 from perishable.optimize.decomposition.linear_prices import price_floor, tune_linear_prices
+from perishable.optimize.decomposition.one_quantity import OneQuantity
 from perishable.optimize.decomposition.paths import cost_by_range, cost_to_go
+from perishable.optimize.decomposition.planner import Findings, Planner
 from perishable.optimize.decomposition.quantity_prices import (
     priced_bounds,
     starting_prices,
@@ -113,17 +115,21 @@ def test_a_q_between_two_tuned_ones_is_tuned_only_if_that_may_gain_much(monkeypa
     assert gain_and_share_of_gap((299, 301), worth=share / 2)[0] == 0
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_prices_from_a_sketch_give_nearly_the_same_bound(seed, monkeypatch):
-    """Under ``required`` they would lose 2% to 3%, were the sketch not thickened."""
+def thick_with_ballast(seed):
     draw = np.random.default_rng(seed)
-    scenario = base_case(
+    return base_case(
         periods=40,
         shelf_life=9,
         review=REVIEWS[seed % 3],
         demand={"values": draw.poisson(4, (5, 40)) * (draw.random((5, 40)) < 0.5)},
         retailers={"reorder_level": 5},
     )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_prices_from_a_sketch_give_nearly_the_same_bound(seed, monkeypatch):
+    """Under ``required`` they would lose 2% to 3%, were the sketch taken as it is."""
+    scenario = thick_with_ballast(seed)
     graph, thin = (build_graph(scenario, level_ranges(scenario), most_arcs=n) for n in (np.inf, 0))
     assert len(thin.head) < len(graph.head) / 2
 
@@ -139,3 +145,22 @@ def test_prices_from_a_sketch_give_nearly_the_same_bound(seed, monkeypatch):
         return bounds.values[10]
 
     assert bound(0) == pytest.approx(bound(np.inf), rel=0.002)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_cooling_on_a_sketch_gives_nearly_the_same_bound(seed):
+    scenario = thick_with_ballast(seed)
+    ranges = level_ranges(scenario)
+    graph, thin = (build_graph(scenario, ranges, 10, most_arcs=n) for n in (np.inf, 0))
+
+    def bound(sketch):
+        search = Search(scenario, SolveOptions(0, None, "auto", "strong", 1))
+        search.offer(order_nothing(scenario))
+        bounds = QuantityBounds(search, graph, search.prove)
+        daily = tune_linear_prices(graph, 10, np.zeros(40), np.geomspace(9, 0.1), never, None, 10)
+        planner = Planner(search, ranges, graph, 10, Findings())
+        bounds.lift(10, daily.bound(10))
+        OneQuantity(bounds, planner, daily.daily, range(10, 11), None, sketch).cool_span()
+        return bounds.values[10]
+
+    assert bound(thin.charging(0.5)) == pytest.approx(bound(None), rel=0.005)

@@ -192,7 +192,7 @@ class JointBeam:
         stocks = mornings.stocks[parents]
         if stocks.size:
             units = orders * self.guide.graph.lot
-            _deliver_and_sell(stocks, units, self.scenario.demand[:, day].copy())
+            deliver_and_sell(stocks, units, self.scenario.demand[:, day].copy())
         return Step(self._review(nodes[best_first], regrets[best_first], stocks), parents, orders)
 
     def _guide_on(self, day: int) -> BeamGuide:
@@ -215,7 +215,7 @@ class JointBeam:
 
 
 @kernel
-def _deliver_and_sell(stocks: Units, orders: Nodes, demand: Units) -> None:
+def deliver_and_sell(stocks: Units, orders: Nodes, demand: Units) -> None:
     for state in range(len(stocks)):
         for retailer in range(len(demand)):
             stocks[state, retailer, 1] += orders[state, retailer]

@@ -16,6 +16,7 @@ from perishable.optimize.decomposition.lots import choose_lot
 from perishable.optimize.decomposition.one_quantity import OneQuantity
 from perishable.optimize.decomposition.overflow import may_overflow
 from perishable.optimize.decomposition.planner import Findings, Planner
+from perishable.optimize.decomposition.probes import Probes
 from perishable.optimize.decomposition.size import held_quantities
 
 
@@ -43,6 +44,7 @@ class BestFirst:
         self._unfinished = np.ones(len(bounds.values), dtype=bool)
         self._graphs = Graphs(self.search, ranges, graph)
         self._linear = LinearBounds(bounds, self._graphs, pool, daily)
+        self._probes = Probes(bounds, ranges, self.found, pool)
         self._refined: list[int] = []  # each Q that got more than linear prices
         self._exact: set[int] = set()  # those of them for which a joint programme fits
 
@@ -66,13 +68,17 @@ class BestFirst:
             best, started = self.bounds.best_quantity, self._turns[lowest] >= tuning.HEAD_START
             due = self._turns[best] < max(self._turns[lowest], self._head_start(best, lowest))
             tried = started or len(self._refined) >= tuning.HEAD_START
-            scouted |= self.bounds.overflow.passes > 0  # walks show where the dead ends begin
+            # Walks and probes show where the dead ends begin.
+            scouted |= self.bounds.overflow.passes > 0 or self._probes.stuck < np.inf
             highest = plausible if best < plausible else lowest
             if self.bounds.look_for_overflow(min(lowest, highest)):
                 continue
-            if lowest >= self.bounds.overflow.fails and self._work_on_overflow(in_play):
+            blocked = lowest >= min(self.bounds.overflow.fails, self._probes.stuck)
+            if blocked and self._work_on_overflow(in_play):
                 continue
-            if (middle := self._halfway(lowest)) and not bound_only:
+            if self._probes_are_due(lowest):
+                self._probes.climb(lowest, self._linear.daily)
+            elif (middle := self._halfway(lowest)) and not bound_only:
                 self._take_turn(middle)
             elif tried and not scouted and self.search.gap > tuning.SCOUTING_GAP:
                 scouted = True
@@ -108,48 +114,38 @@ class BestFirst:
 
     def _work_on_overflow(self, in_play: np.ndarray) -> bool:
         """The lowest bound has no known way through. Try plans at the limit, then dearer proofs."""
-        passes, best = self.bounds.overflow.passes, self.bounds.best_quantity
-        passing = in_play & (self.bounds.quantities <= passes)
-        due = self._beyond_walks(in_play)
-        if passes > best and passing.any():
-            due.insert(0, self._most_promising(passing, 0))
-        else:  # a proof may take long, and improves no plan
-            due.insert(0, best)
-        for quantity in due:
-            untried = self._turns[quantity] < tuning.FIRST_BEAMS
-            if untried and in_play[quantity : quantity + 1].any():
-                self._take_turn(quantity)
-                return True
+        known, best = self._probes.known, self.bounds.best_quantity
+        passing = in_play & (self.bounds.quantities <= known)
+        # A proof may take long, and improves no plan.
+        due = self._most_promising(passing, 0) if known > best and passing.any() else best
         lowest = self._most_promising(in_play, 0)
-        if self.bounds.overflow.looks and self._turns[lowest] < tuning.FIRST_BEAMS - 1:
+        probing = self._probes.may_reach(lowest)
+        urgent = probing and self._is_far_below(lowest, due)  # probes need only linear prices
+        if in_play[due : due + 1].any() and self._turns[due] < tuning.FIRST_BEAMS - urgent:
+            self._take_turn(due)
+        elif probing:
+            self._probes.climb(lowest, self._linear.daily)
+        elif self.bounds.overflow.looks and self._turns[lowest] < tuning.FIRST_BEAMS - 1:
             self._take_turn(lowest)  # linear prices cost less than a second look
-            return True
-        return self.bounds.narrow_down_overflow()
+        else:
+            return self.bounds.narrow_down_overflow()
+        return True
 
-    def _beyond_walks(self, in_play: np.ndarray) -> list[int]:
-        """Plain beams may get through where walks do not. Step ever further, and then bisect."""
-        overflow = self.bounds.overflow
-        known = max(overflow.passes, self._largest_with_plan())
-        stuck = self._stuck_above(known)
-        if stuck and not overflow.looks:  # a first proof is cheaper than beams that get stuck
-            return []
-        end = min([int(np.flatnonzero(in_play)[-1]) + 1, *stuck])
-        return [min(known + max(1, 2 * (known - overflow.passes)), (known + end + 1) // 2)]
+    def _probes_are_due(self, quantity: int) -> bool:
+        """After a Q's first beams got stuck, or before them if they well may."""
+        few = tuning.FEW_RETAILERS < len(self.ranges) < self.scenario.shelf_life - 1
+        early = few and self.search.gap > tuning.SCOUTING_GAP
+        at_the_end = early and quantity + 1 == self.bounds.dead_end
+        due = at_the_end or self._turns[quantity] >= tuning.FIRST_BEAMS - early
+        return due and self._probes.may_reach(quantity)
 
-    def _largest_with_plan(self) -> int:
-        planned = (q for q, found in self.found.items() if found.cost < np.inf)
-        return max([self.bounds.best_quantity, *planned])
-
-    def _stuck_above(self, planned: int) -> list[int]:
-        return [
-            q for q, turns in self._turns.items() if turns >= tuning.FIRST_BEAMS and q > planned
-        ]
+    def _is_far_below(self, quantity: int, other: int) -> bool:
+        values = self.bounds.values
+        return values[quantity] < (1 - tuning.SCOUTING_GAP) * values.take(other, mode="clip")
 
     def _head_start(self, best: int, lowest: int) -> int:
         """The best plan's Q gets no wide beams ahead of a Q whose bound is far lower."""
-        own = self.bounds.values.take(best, mode="clip")
-        far = self.bounds.values[lowest] < (1 - tuning.SCOUTING_GAP) * own
-        return tuning.FIRST_BEAMS if far else tuning.HEAD_START
+        return tuning.FIRST_BEAMS if self._is_far_below(lowest, best) else tuning.HEAD_START
 
     def _untried_limit(self, best: int, in_play: np.ndarray) -> int:
         """The last Q that gets through, if its first beams may well beat the best Q's wide ones."""
@@ -159,17 +155,12 @@ class BestFirst:
         return last if hopeful and self._turns[last] < tuning.FIRST_BEAMS else 0
 
     def _halfway(self, lowest: int) -> int:
-        """Below a Q with no known plan, bisect for the last that has one. 0 if that is done."""
-        with_plan = self._largest_with_plan()
-        failed = self._stuck_above(with_plan)
-        ceiling, in_play = min([lowest, *failed]), self._in_play()
-        if max(with_plan, self.bounds.overflow.passes) >= lowest:
+        """Below a Q that has no plan, bisect for the first that has none. 0 if that is done."""
+        if lowest + 1 != self.bounds.dead_end or (known := self._probes.known) >= lowest:
             return 0
-        middle = (with_plan + ceiling + 1) // 2
-        middle += int(in_play[middle:].argmax())
-        untried = failed and middle < ceiling
-        provable = self._turns[middle] < tuning.HEAD_START or middle in self._exact
-        return middle if untried or (provable and lowest + 1 == self.bounds.dead_end) else 0
+        middle = (known + lowest + 1) // 2
+        middle += int(self._in_play()[middle:].argmax())
+        return middle if self._turns[middle] < tuning.HEAD_START or middle in self._exact else 0
 
     def _take_turn(self, quantity: int) -> None:
         self._turns[quantity] += 1

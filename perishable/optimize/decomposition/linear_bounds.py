@@ -28,7 +28,7 @@ class LinearBounds:
         self.bounds, self.graphs, self.pool = bounds, graphs, pool
         self._floor, self._range = price_floor(graphs.whole), price_range(bounds.money.rates)
         # The last fine prices, to start from.
-        self._daily = np.zeros(len(self._floor)) if start is None else start / bounds.money.unit
+        self.daily = np.zeros(len(self._floor)) if start is None else start / bounds.money.unit
         self._fine: dict[int, tuple[float, Floats]] = {}  # by Q: the bound and its prices
 
     def tune_coarsely(self, quantity: int) -> Floats:
@@ -39,7 +39,7 @@ class LinearBounds:
         scenario, rates = self.bounds.search.scenario, self.bounds.money.rates
         pooled = pooled_prices(scenario, rates, self._floor, quantity)
         # Steps are too short to reach the price of a dear shortage, so that is taken over.
-        start = np.where(pooled > self._range / 2, pooled, self._daily)
+        start = np.where(pooled > self._range / 2, pooled, self.daily)
         tuned = (
             self._tune(quantity, *each)
             for each in ((pooled, ONE_PASS), (start, tuning.COARSE_STEPS))
@@ -63,7 +63,7 @@ class LinearBounds:
                 break
         if bounds.is_open[quantity]:  # else tuning stopped early
             self._fine[quantity] = bounds.buying[quantity] + tuned.bound(quantity), daily
-        self._daily = self._tune(quantity, daily, ONE_PASS).daily
+        self.daily = self._tune(quantity, daily, ONE_PASS).daily
         self._bound_larger(quantity, daily)
         return daily
 
@@ -109,10 +109,11 @@ class LinearBounds:
             real = self._tune(quantity, rough.daily, ONE_PASS, largest_order)
             hidden = abs(real.bound(quantity) - rough.bound(quantity))
             scale = self.bounds.values[quantity]
-            if hidden < tuning.ALIKE * scale:
+            if hidden <= tuning.ALIKE * abs(scale):
                 return real
             self.graphs.sketch_is_alike &= hidden < tuning.LIKENESS * scale
-            daily, steps = rough.daily, steps[len(steps) // 2 :: tuning.SKETCHED_STEPS]
+            stride = np.clip(tuning.LIKENESS * scale / hidden, 1, tuning.SKETCHED_STEPS)
+            daily, steps = rough.daily, steps[len(steps) // 2 :: round(stride)]
         tuned = tune_linear_prices(self.graphs.whole, quantity, daily, steps, *ending)
         self.bounds.lift(slice(None), tuned.bound(self.bounds.quantities))
         return tuned

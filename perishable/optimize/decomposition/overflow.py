@@ -117,13 +117,13 @@ class Overflow:
             return _first(doubtful, lambda q: walker.cells < most and self._refutes(q, step))
         if isinstance(step, Look):
             end = self._bottlenecks.first_refuted(doubtful, step, self._stuck_on)
-            self._follow(self._bottlenecks.way)
+            self.follow(self._bottlenecks.way)
         else:
             self._widths, self.fails = (*self._widths, step), end
             self.fails = _first(doubtful, lambda q: walker.cells > most or not self.passage(q))
         return end
 
-    def _follow(self, way: Units | None) -> None:
+    def follow(self, way: Units | None) -> None:
         """Widen orders that get through to a passage, in which beams can find a cheap plan."""
         if self._walker and way is not None and (quantity := int(way[:, 0].sum())) > self.passes:
             found = self._walker.walk(quantity, self._widths, way)

@@ -13,6 +13,7 @@ import numpy as np
 from perishable.compiled import Units
 from perishable.model.scenario import Scenario
 from perishable.model.stock import opening_stock, sell_and_close
+from perishable.optimize.decomposition.beam import deliver_and_sell
 from perishable.optimize.decomposition.room_day import rooms_before
 from perishable.optimize.decomposition.room_fit import fitting, fitting_orders, holding
 from perishable.optimize.decomposition.rooms import FIRST_WAIT, RoomRules, Rooms, any_stock
@@ -103,11 +104,10 @@ class Walker:
     def _mornings(self, orders: Units) -> Units:
         """``[day, retailer, age − 1]``: the stocks after these orders, from empty shelves."""
         stocks = np.zeros((self.days + 1, len(orders), self.life + 1), np.int64)
-        demand = np.diff(self._sold)
-        for day, at in np.ndindex(self.days, len(orders)):
-            stocks[day + 1, at] = stocks[day, at]
-            stocks[day + 1, at, 1] += orders[at, day]
-            sell_and_close(stocks[day + 1, at], int(demand[at, day]))
+        demand, by_day = np.diff(self._sold).T.copy(), orders.T.astype(np.int32, order="C")
+        for day in range(self.days):
+            stocks[day + 1] = stocks[day]
+            deliver_and_sell(stocks[day + 1 : day + 2], by_day[day : day + 1], demand[day])
         return stocks
 
     def _any_stock(self, shelves: RoomRules, day: int, orders: int) -> Rooms:

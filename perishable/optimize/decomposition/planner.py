@@ -106,9 +106,9 @@ class Planner:
     def plan(self, task: PlanningTask) -> None:
         """Run a beam. With free levels, run one for each set of them that is tried."""
         if not self.free:
-            trusting = self._beam_cost = self._offer_polished(self._beam(task))
+            trusting = self._beam_cost = self._offer_polished(self.beam(task))
             if self._doubts and self.search.gap > tuning.DOUBTING_GAP:
-                doubting = self._offer_polished(self._beam(task, forgiven=tuning.DOUBTING))
+                doubting = self._offer_polished(self.beam(task, forgiven=tuning.DOUBTING))
                 self._beam_cost, self._doubts = min(trusting, doubting), doubting <= trusting
             if task.effort.width <= tuning.WIDEST_RESCUE:
                 self._rescue(task)
@@ -127,7 +127,7 @@ class Planner:
             orders = np.arange(prices.shape[2])
             lots = np.where(orders < graph.surplus_from[..., None], orders, task.quantity)
             reward = share * price_range(Money.of(self.scenario).rates) * graph.lot
-            self.offer(self._beam(task, prices - reward * lots))
+            self.offer(self.beam(task, prices - reward * lots))
 
     def choose_work(self, task: PlanningTask, bound: float) -> tuple[PlanningTask, list[Settler]]:
         """The better way to settle prices. The other too, if it can take the time of wide beams."""
@@ -154,7 +154,7 @@ class Planner:
         ends = {round(share * len(temperatures)) - 1 for share in tuning.SETTLING_BEAMS}
         daily = np.full(self.scenario.periods, task.quantity)
         settling = enumerate(settle(graph, task.prices, daily, temperatures, self._stop))
-        return [self._beam(narrow, each, temperatures[n]) for n, each in settling if n in ends]
+        return [self.beam(narrow, each, temperatures[n]) for n, each in settling if n in ends]
 
     def _settle_day_by_day(self, task: PlanningTask) -> list[Units | None]:
         """A few tries, each at another temperature: the best one differs from case to case."""
@@ -228,7 +228,7 @@ class Planner:
             self._polished_off = max(self._polished_off, saving)
         return cost
 
-    def _beam(
+    def beam(
         self,
         task: PlanningTask,
         prices: Floats | None = None,
@@ -272,4 +272,4 @@ class Planner:
         if graph := self.graph_for([[level] for level in levels]):
             prices = QuantityPrices(task.prices.by_order, np.ones((len(levels), 1)))
             task = self._refitted(task._replace(graph=graph, prices=prices))
-            self.levels.record(levels, self.offer(self._beam(task, levels=levels)))
+            self.levels.record(levels, self.offer(self.beam(task, levels=levels)))

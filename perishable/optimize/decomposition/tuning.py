@@ -41,7 +41,7 @@ SKETCHED_STEPS = 4  # after a sketch, the graph itself gets one in so many of th
 SKETCHED_FROM = 3e5  # nodes and arcs; a smaller graph is fast enough
 THICK = 6  # nodes and arcs for each order; with fewer, there is little to thin
 ALIKE = 0.001  # it gets none if its bound is within this share of the sketch's
-LIKENESS = 0.015  # past this share, the sketch is thickened
+LIKENESS = 0.015  # towards this share it gets more; past it, all, and the sketch is thickened
 SKETCHED_SHARE = 0.13  # of the graph's nodes and arcs, in such a sketch
 SKETCH_CHARGES = 0.5  # of the fees that it waives: the graph itself may waive some too
 SKETCHED_ROUNDS = 2  # of prices per quantity and plans
@@ -176,6 +176,8 @@ ROUNDS = (
     CoolingRound(_halving(0.006, 15), 4000, 7, 0, MOST_JOINT_STEPS, 200, 1e10),
     CoolingRound(_halving(0.003, 15), 12000, 10, replanning=1e10),
 )
+PROBE = CoolingRound((), 60, 1)  # coarse grains keep it varied, which counts for more than cost
+PROBE_REWARDS = (1.0, 3.0)  # as REWARDS, side by side: each gets through where the other does not
 _TRY_LEVELS = CoolingRound(_halving(0.006, 6), 600, 4, 6, MOST_JOINT_STEPS)
 FREE_LEVEL_ROUNDS = (
     *ROUNDS[:2],

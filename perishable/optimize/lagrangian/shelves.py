@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from perishable.compiled import Floats, Units
+from perishable.compiled import Floats, Units, inner_kernel
 from perishable.model.scenario import Scenario
 from perishable.optimize.cost_table import HOLDING, OUTDATE, UNIT, cost_table
 from perishable.optimize.lagrangian import tuning
@@ -78,7 +78,7 @@ def build_shelves(scenario: Scenario, reorder_levels: Sequence[int | None]) -> S
         opens = slice(np.searchsorted(own, fewest), np.searchsorted(own, most) + 1)
         starts.append(np.full(opens.stop, np.inf))
         starts[i][opens] = (most - own[opens]) * costs[i, OUTDATE] * (life <= days)
-        starts[i] += unsold @ _unsold_cost(costs[i], 0, np.arange(life), days)
+        starts[i] += unsold @ unsold_cost(costs[i], 0, np.arange(life), days)
 
     rents = scenario.review != "required" or 2 * (life + 1) * lifts.sum() > tuning.MOST_LIFT_ROWS
     lifts *= not rents
@@ -148,12 +148,13 @@ def cheapest_disposal(shelves: ShelfGrid, ages: int) -> Floats:
     day, age = np.ogrid[: shelves.days, :ages]
     least = np.full((shelves.days, ages), np.inf)
     for costs in np.unique(shelves.costs[:-1], axis=0):
-        kept = _unsold_cost(costs, day, day + shelves.life - 1 - age, shelves.days)
+        kept = unsold_cost(costs, day, day + shelves.life - 1 - age, shelves.days)
         least = np.minimum(least, costs[UNIT] + kept)
     return least
 
 
-def _unsold_cost(costs: Floats, arrival: Units | int, last_day: Units, days: int) -> Floats:
+@inner_kernel
+def unsold_cost(costs: Floats, arrival: Units | int, last_day: Units | int, days: int) -> Floats:
     """Holding and waste for a unit that is never sold. What outlives the horizon is no waste."""
     evenings = np.minimum(last_day, days) - arrival
     return costs[HOLDING] * evenings + costs[OUTDATE] * (last_day < days)

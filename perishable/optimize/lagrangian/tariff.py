@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from perishable.compiled import Floats, Units, inner_kernel
-from perishable.optimize.cost_table import HOLDING, OUTDATE, UNIT
-from perishable.optimize.lagrangian.shelves import ShelfGrid
+from perishable.optimize.cost_table import UNIT
+from perishable.optimize.lagrangian.shelves import ShelfGrid, unsold_cost
 
 
 class Tariff(NamedTuple):
@@ -38,9 +38,9 @@ def ballast_rate(shelves: ShelfGrid, unsold: Floats, i: int, day: int, last_day:
     if not shelves.useful[i, last_day]:
         return least
     for shipped in range(max(bought, 0), min(bought + len(unsold[0]), day + 1 - shelves.rents)):
-        held = costs[HOLDING] * (min(last_day, shelves.days) - shipped)
-        least = min(least, unsold[shipped, shipped - bought] + held)
-    least = max(0.0, least + costs[UNIT] + costs[OUTDATE] * (last_day < shelves.days))
+        kept = unsold_cost(costs, shipped, last_day, shelves.days)
+        least = min(least, unsold[shipped, shipped - bought] + kept)
+    least = max(0.0, least + costs[UNIT])
     return least / shelves.useful[i, last_day] if shelves.rents else least
 
 
@@ -54,7 +54,6 @@ def ballast_prices(
     """
     costs = shelves.costs[i]
     for later in range(shelves.life):
-        rest = costs[UNIT] + costs[HOLDING] * min(later, shelves.days - day)
-        rest += costs[OUTDATE] * (day + later < shelves.days)
+        rest = costs[UNIT] + unsold_cost(costs, day, day + later, shelves.days)
         prices[later] = max(rates[later], shelved[shelves.life - 1 - later] + rest)
     least_prices(prices[: shelves.life], prices[shelves.life :])
