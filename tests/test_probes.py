@@ -8,6 +8,7 @@ import pytest
 from test_overflow import intermittent, largest_quantity
 
 from perishable import base_case, replay, solve
+from perishable.optimize.decomposition.best_first import BestFirst
 from perishable.optimize.decomposition.bounds import QuantityBounds
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
 from perishable.optimize.decomposition.planner import Findings
@@ -66,6 +67,26 @@ def test_probes_go_on_once_a_plan_is_found_where_they_got_stuck(pool):
     assert not probes.may_reach(50)
     probes.found[probes.stuck].cost = 1.0
     assert probes.may_reach(50)
+
+
+def test_one_try_is_enough_where_walks_and_probes_end_at_the_same_q(pool):
+    for seed in range(6):
+        probes, largest = new_probes(intermittent(seed), pool), largest_quantity(seed)
+        assert probes.bounds.overflow.stops_at(50, 0)
+        probes.climb(50, np.zeros(9))
+        assert {q for q in probes.found if q > largest} == {largest + 1} == {probes.stuck}
+
+
+def test_the_first_q_at_which_probes_get_stuck_gets_beams_as_wide_as_any_above(pool):
+    scenario = six_slow_retailers(0)
+    bounds, ranges = new_probes(scenario, pool).bounds, level_ranges(scenario)
+    search = BestFirst(bounds, ranges, build_graph(scenario, ranges), pool)
+    search._take_turn = lambda quantity: search._turns.update([quantity])
+    search._probes._stuck, search._turns[8] = 5, 4
+    bounds.values[8] = 0
+    while search._work_on_overflow(np.isin(bounds.quantities, [5, 6, 8])):
+        pass
+    assert search._turns == {5: 4, 8: 4}
 
 
 def test_probes_try_no_other_q_than_one_that_is_given(pool):

@@ -119,16 +119,19 @@ class BestFirst:
         # A proof may take long, and improves no plan.
         due = self._most_promising(passing, 0) if known > best and passing.any() else best
         lowest = self._most_promising(in_play, 0)
-        probing = self._probes.may_reach(lowest)
-        urgent = probing and self._is_far_below(lowest, due)  # probes need only linear prices
-        if in_play[due : due + 1].any() and self._turns[due] < tuning.FIRST_BEAMS - urgent:
+        turns = tuning.FIRST_BEAMS + self.bounds.overflow.looks // tuning.LOOKS_A_TURN
+        if in_play[due : due + 1].any() and self._turns[due] < turns:
             self._take_turn(due)
-        elif probing:
+        elif self._probes.may_reach(lowest):
             self._probes.climb(lowest, self._linear.daily)
         elif self.bounds.overflow.looks and self._turns[lowest] < tuning.FIRST_BEAMS - 1:
             self._take_turn(lowest)  # linear prices cost less than a second look
-        else:
-            return self.bounds.narrow_down_overflow()
+        elif not self.bounds.narrow_down_overflow():
+            stuck = int(min(self._probes.stuck, lowest))  # wide beams have their best chance there
+            behind = self._turns[stuck] < self._turns[lowest] >= tuning.FIRST_BEAMS
+            if not (behind and in_play[stuck]):
+                return False
+            self._take_turn(stuck)
         return True
 
     def _probes_are_due(self, quantity: int) -> bool:
@@ -139,13 +142,11 @@ class BestFirst:
         due = at_the_end or self._turns[quantity] >= tuning.FIRST_BEAMS - early
         return due and self._probes.may_reach(quantity)
 
-    def _is_far_below(self, quantity: int, other: int) -> bool:
-        values = self.bounds.values
-        return values[quantity] < (1 - tuning.SCOUTING_GAP) * values.take(other, mode="clip")
-
     def _head_start(self, best: int, lowest: int) -> int:
         """The best plan's Q gets no wide beams ahead of a Q whose bound is far lower."""
-        return tuning.FIRST_BEAMS if self._is_far_below(lowest, best) else tuning.HEAD_START
+        own = self.bounds.values.take(best, mode="clip")
+        far = self.bounds.values[lowest] < (1 - tuning.SCOUTING_GAP) * own
+        return tuning.FIRST_BEAMS if far else tuning.HEAD_START
 
     def _untried_limit(self, best: int, in_play: np.ndarray) -> int:
         """The last Q that gets through, if its first beams may well beat the best Q's wide ones."""

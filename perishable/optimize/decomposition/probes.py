@@ -49,10 +49,16 @@ class Probes:
 
     def climb(self, quantity: int, daily: Floats) -> None:
         """Try this Q. If they get stuck, bisect for the last one at which they do not."""
-        search, doubtful = self.bounds.search, range(self.known + 1, quantity)
+        search, first = self.bounds.search, self.known + 1
         graph = build_graph(search.scenario, self.ranges, quantity, lambda: search.must_stop, 0)
-        if graph is None or not self._get_stuck(graph, daily, quantity):
+        if graph is None:
             return
+        # Where walks end, probes mostly do too, which spares a bisection.
+        if first == self.bounds.overflow.fails < quantity and self._get_stuck(graph, daily, first):
+            quantity = first
+        elif not self._get_stuck(graph, daily, quantity):
+            return
+        doubtful = range(self.known + 1, quantity)
         passed = bisect_left(doubtful, True, key=lambda each: self._get_stuck(graph, daily, each))
         self._stuck = doubtful.start + passed
         self.bounds.overflow.follow(self.found[self._stuck - 1].orders)

@@ -15,6 +15,7 @@ FEWEST_HELD = 3
 HELD_PRICES = 1e7  # fewer values of Q are held if they would have more prices together
 FEW_RETAILERS = 3  # up to here the joint programme is often faster than tuning linear prices
 FIRST_BEAMS = 3  # the turn in which a Q gets them
+LOOKS_A_TURN = 2  # closer looks at an overflow, for each further turn of the best plan's Q
 HEAD_START = 4  # turns that count as a fair trial of a Q
 SCOUTING_GAP = 0.05  # a wider gap after those turns suggests that this Q runs into dead ends
 SCOUTED_SHARES = (0.15, 0.3, 0.5, 0.7, 0.9)  # of the way from that Q down to the last open one
