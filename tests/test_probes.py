@@ -89,6 +89,19 @@ def test_the_first_q_at_which_probes_get_stuck_gets_beams_as_wide_as_any_above(p
     assert search._turns == {5: 4, 8: 4}
 
 
+def test_the_last_plan_of_the_probes_is_polished(pool):
+    savings = []
+    for seed in range(3):
+        probes = new_probes(six_slow_retailers(seed), pool)
+        probes.climb(50, np.zeros(40))
+        search, probed = probes.bounds.search, [each.orders for each in probes.found.values()]
+        plans = [level_plan(search.scenario, orders) for orders in probed if orders is not None]
+        savings.append(
+            min(replay(search.scenario, plan).total_cost for plan in plans) - search.cost
+        )
+    assert min(savings) >= 0 < max(savings)
+
+
 def test_probes_try_no_other_q_than_one_that_is_given(pool):
     held = six_slow_retailers(0, warehouse={"order_quantity": 9})
     assert not new_probes(held, pool).may_reach(9)

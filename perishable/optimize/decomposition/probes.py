@@ -17,6 +17,8 @@ from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph
 from perishable.optimize.decomposition.planner import Findings, Planner, PlanningTask
 from perishable.optimize.decomposition.quantity_prices import starting_prices
 from perishable.optimize.decomposition.tuning import PROBE, PROBE_REWARDS
+from perishable.optimize.level_plan import level_plan
+from perishable.optimize.polish import polished_plan
 
 
 class Probes:
@@ -61,7 +63,11 @@ class Probes:
         doubtful = range(self.known + 1, quantity)
         passed = bisect_left(doubtful, True, key=lambda each: self._get_stuck(graph, daily, each))
         self._stuck = doubtful.start + passed
-        self.bounds.overflow.follow(self.found[self._stuck - 1].orders)
+        if (orders := self.found[self._stuck - 1].orders) is not None:
+            self.bounds.overflow.follow(orders)
+            # Wider beams may get stuck where a probe did not, and then its plan is all there is.
+            if polished := polished_plan(search, level_plan(search.scenario, orders)):
+                search.offer(polished)
 
     def _get_stuck(self, graph: Graph, daily: Floats, quantity: int) -> bool:
         planner = Planner(self.bounds.search, self.ranges, graph, quantity, self.found[quantity])
