@@ -27,6 +27,8 @@ LARGE_DEMAND = {"demand": {"mean": 5000, "retailers": 30}, "retailers": {"reorde
         ({}, "decomposition"),
         ({"shelf_life": 7}, "decomposition"),
         ({"retailers": {"reorder_level": "free"}}, "decomposition"),
+        ({"demand": {"retailers": 40, "mean": 100}, "shelf_life": 9}, "decomposition"),
+        ({"periods": 365, "demand": {"retailers": 400}}, "lagrangian"),
         (LARGE_DEMAND, "lagrangian"),
         ({"shelf_life": 60}, "lagrangian"),
         ({"ordering": "flexible"}, "lagrangian"),

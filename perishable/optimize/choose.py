@@ -26,7 +26,8 @@ DESCRIPTIONS = {
     "search": "a search over the order quantities by simulation",
 }
 SMALL_MILP = 24  # retailer-days that branch and bound settles in a moment
-PREFERRED_GIGABYTES = 1.5
+PREFERRED_GIGABYTES = 3.0
+MANY_RETAILERS = 100  # past this, lagrangian's later rounds pay more than a large decomposition
 PREFERRED_SHELF_LIFE = 14  # past this, lagrangian finds better plans sooner
 # The more a retailer sells a day, the better lagrangian plans compared with the decomposition.
 # One round of it goes first, and another past this mean, unless there are few retailers.
@@ -96,7 +97,8 @@ def _automatic(scenario: Scenario) -> tuple[str, str]:
     modest = scenario.shelf_life <= PREFERRED_SHELF_LIFE or len(scenario.retailers) <= FEW_RETAILERS
     if scenario.ordering == "level" and modest:
         needed = _gigabytes(scenario, "decomposition")
-        if needed <= PREFERRED_GIGABYTES:
+        many = len(scenario.retailers) > MANY_RETAILERS
+        if needed <= PREFERRED_GIGABYTES / (2 if many else 1):
             needed += _gigabytes(scenario, "lagrangian")  # its rounds run in between
             return (
                 "decomposition",
