@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from test_overflow import intermittent, largest_quantity
 
-from perishable import base_case, replay, solve
+from perishable import Scenario, base_case, replay, solve
 from perishable.optimize.decomposition.best_first import BestFirst
 from perishable.optimize.decomposition.bounds import QuantityBounds
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
+from perishable.optimize.decomposition.overflow import Overflow
 from perishable.optimize.decomposition.planner import Findings
 from perishable.optimize.decomposition.probes import Probes
 from perishable.optimize.greedy import order_nothing
@@ -100,6 +101,23 @@ def test_the_last_plan_of_the_probes_is_polished(pool):
             min(replay(search.scenario, plan).total_cost for plan in plans) - search.cost
         )
     assert min(savings) >= 0 < max(savings)
+
+
+def test_the_first_q_in_doubt_gets_its_joint_programme_before_any_closer_look(monkeypatch):
+    """Here that refutes it in two seconds, and the looks take half a minute in vain."""
+    monkeypatch.setattr(Overflow, "look_closer", lambda *_: pytest.fail("a look came first"))
+    scenario = Scenario(
+        periods=120,
+        shelf_life=13,
+        min_remaining_life=10,
+        ordering="level",
+        review="optional",
+        demand={"mean": [1.0, 1.5, 3.5, 2.0, 1.9], "seed": 500072},
+        warehouse={"order_cost": 20},
+        retailers={"order_cost": 0, "lost_sale_cost": 70},
+    )
+    result = solve(scenario, progress=False)
+    assert (result.total_cost, result.lower_bound) == pytest.approx((13083, 13083))
 
 
 def test_probes_try_no_other_q_than_one_that_is_given(pool):

@@ -120,11 +120,14 @@ class BestFirst:
         due = self._most_promising(passing, 0) if known > best and passing.any() else best
         lowest = self._most_promising(in_play, 0)
         turns = tuning.FIRST_BEAMS + self.bounds.overflow.looks // tuning.LOOKS_A_TURN
+        left = tuning.FIRST_BEAMS - self._turns[lowest]
         if in_play[due : due + 1].any() and self._turns[due] < turns:
             self._take_turn(due)
         elif self._probes.may_reach(lowest):
             self._probes.climb(lowest, self._linear.daily)
-        elif self.bounds.overflow.looks and self._turns[lowest] < tuning.FIRST_BEAMS - 1:
+        elif lowest == known + 1 and (left > 0 or lowest in self._exact):
+            self._take_turn(lowest)  # beams may find a plan, and a joint programme settles it
+        elif self.bounds.overflow.looks and left > 1:
             self._take_turn(lowest)  # linear prices cost less than a second look
         elif not self.bounds.narrow_down_overflow():
             stuck = int(min(self._probes.stuck, lowest))  # wide beams have their best chance there
