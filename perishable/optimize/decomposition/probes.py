@@ -1,7 +1,7 @@
 """The largest Q that has a plan, as far as quick beams can tell.
 
 A *probe* is a narrow beam on linear prices, with a reward for each unit that it can still place.
-It takes a tenth of the time of a Q's first round, and often gets through where walks do not.
+It takes far less time than a Q's first round, and often gets through where walks do not.
 """
 
 from bisect import bisect_left
