@@ -17,14 +17,8 @@ from perishable.compiled import Floats, Units
 from perishable.model.scenario import Scenario
 from perishable.model.stock import REQUIRED, opening_stock, review_cost
 from perishable.optimize.cost_table import HOLDING, OUTDATE, UNIT
-from perishable.optimize.decomposition.graph_day import (
-    CLOSED,
-    Nodes,
-    RetailerTerms,
-    follow_orders,
-    forget_ballast,
-    review_nodes,
-)
+from perishable.optimize.decomposition.graph_day import RANGE, Nodes, RetailerTerms
+from perishable.optimize.decomposition.layer import Limits, build_layer, joined
 from perishable.optimize.decomposition.tuning import MOST_ARCS
 from perishable.optimize.money import Money
 
@@ -116,6 +110,22 @@ def surplus_thresholds(scenario: Scenario, ranges: Ranges) -> Units:
     return windows[..., :-1].sum(axis=2) + np.maximum(windows[..., -1], levels + 1)
 
 
+def most_sizes(scenario: Scenario, ranges: Ranges) -> tuple[Floats, Floats]:
+    """``[retailer, day]``: about the most nodes and arcs, in the thinnest graph and a whole one."""
+    demand, days = scenario.demand, np.arange(scenario.periods)
+    thresholds = surplus_thresholds(scenario, ranges)
+    last_days = np.minimum(days + scenario.shelf_life - 2, scenario.periods)
+    thin, whole = np.zeros((2, *demand.shape))
+    for retailer, own in enumerate(ranges):
+        for each in own:
+            # Ballast counts only if it expires on a slow day. A thin node knows one such day.
+            so_far = np.pad(np.cumsum(demand[retailer] <= each.watched), (1, 0))
+            slow = so_far[last_days] - so_far[days]
+            thin[retailer] += (thresholds[retailer] + 1) * (3 + slow)
+            whole[retailer] += thresholds[retailer] * (each.watched + 2.0) ** np.minimum(slow, 9)
+    return thin, whole
+
+
 def build_graph(
     scenario: Scenario,
     ranges: Ranges,
@@ -127,36 +137,40 @@ def build_graph(
 
     A day is thinned if its nodes and arcs exceed its share of ``most_arcs``. Where ballast can save
     the fee of a review, thinning loses most, so a day may also use what earlier ones have left.
+    A thinned day marks the nodes that forgot such ballast, unless the graph would then outgrow
+    ``most_sizes``, or ``most_arcs`` is 0.
     """
     rates = Money.of(scenario).rates[:-1]
     surplus_from = np.minimum(surplus_thresholds(scenario, ranges), max(1, largest_order))
     numbers = np.arange(1 + max(map(len, ranges)))
     weights = (surplus_from + 1) * np.array([[len(own)] for own in ranges])
-    shares = np.pad(most_arcs * weights / weights.sum(), ((0, 0), (0, 1)))  # the end has no arcs
+    end = (0, 0), (0, 1)  # the last morning has no arcs
+    shares = np.pad(most_arcs * weights / weights.sum(), end)
     shares_so_far = shares.cumsum().reshape(shares.shape)
+    thin_so_far = np.pad(most_sizes(scenario, ranges)[0], end).cumsum().reshape(shares.shape)
     layers, first_of_range, first_of_day = [], [], []
     nodes_so_far, arcs_so_far, thin = 0, 0, False
     for retailer, own in enumerate(ranges):
-        terms = RetailerTerms._make([*rates[retailer].tolist(), scenario.reviews[retailer], False])
+        terms = RetailerTerms._make([*rates[retailer].tolist(), scenario.reviews[retailer]])
         table, demand = np.array([(*r, r.watched) for r in own]), scenario.demand[retailer].copy()
         opening = opening_stock(scenario.retailers[retailer])[:0:-1]
-        nodes = np.array([[*opening, number] for number in range(len(own))])
+        nodes = np.array([[*opening, 0, 0, number] for number in range(len(own))])
         saves_fees = terms.review == REQUIRED and terms.order_cost > 0
-        hidden_until = 0
         for day in range(scenario.periods + 1):
             if stop():
                 return None
-            first_of_range.append(nodes_so_far + np.searchsorted(nodes[:, -1], numbers))
+            first_of_range.append(nodes_so_far + np.searchsorted(nodes[:, RANGE], numbers))
             first_of_day.append(arcs_so_far)
             left = shares_so_far[retailer, day] - nodes_so_far - arcs_so_far if saves_fees else 0
-            most = max(shares[retailer, day], left)
-            nodes_so_far += len(nodes)
-            terms = terms._replace(may_hide=day < hidden_until)
-            nodes, layer, thinned = _layer(
-                nodes, table, demand, day, surplus_from[retailer], terms, most
+            limits = Limits(
+                whole=max(shares[retailer, day], left),
+                marked=left + thin_so_far[retailer, day] if most_arcs else 0,
             )
-            if thinned:
-                thin, hidden_until = True, day + scenario.shelf_life - 1
+            nodes_so_far += len(nodes)
+            nodes, layer, thinned = build_layer(
+                nodes, table, demand, day, surplus_from[retailer], terms, limits
+            )
+            thin |= thinned
             layers.append(layer.renumbered(nodes_so_far, arcs_so_far))
             arcs_so_far += len(layer.head)
     starts = np.reshape(first_of_range, (len(ranges), scenario.periods + 1, -1))
@@ -170,68 +184,6 @@ def build_graph(
         thin=thin,
         **joined(layers)._asdict(),
     )
-
-
-class Layer(NamedTuple):
-    """One retailer's nodes and arcs for a day or more: a piece of ``Graph``."""
-
-    stock: Nodes
-    idle_head: Nodes
-    idle_cost: Floats
-    waived: Floats
-    first_arc: Nodes
-    offset: Floats
-    head: Nodes
-    cost: Floats
-    position: Nodes
-
-    def renumbered(self, first_head: int, first_arc: int) -> "Layer":
-        return self._replace(
-            idle_head=self.idle_head + first_head,
-            head=self.head + first_head,
-            first_arc=np.where(self.first_arc == CLOSED, CLOSED, self.first_arc + first_arc),
-        )
-
-
-def joined(layers: list[Layer]) -> Layer:
-    return Layer._make(map(np.concatenate, zip(*layers, strict=True)))
-
-
-def _layer(
-    nodes: Units,
-    ranges: Units,
-    demand: Units,
-    day: int,
-    surplus_from: Units,
-    terms: RetailerTerms,
-    most: float,
-) -> tuple[Units, Layer, bool]:
-    """Tomorrow's nodes, today's layer, and whether that was thinned to stay within ``most``."""
-    count, stock = len(nodes), nodes[:, :-1].sum(axis=1, dtype=np.int32)
-    if day == len(demand):
-        closed, free = np.full(count, CLOSED, np.int32), np.zeros(count)
-        none = closed[:0], free[:0], closed[:0]
-        return nodes, Layer(stock, closed, free, free, closed, free, *none), False
-    ahead, refunds, thinned = demand[day:], np.zeros(count), False
-    *costs, credit, base, bases = review_nodes(nodes, ranges, ahead, terms, day == 0)
-    if day and count + len(bases) * surplus_from[day] > most:
-        whole = nodes.copy()
-        refunds, thinned = forget_ballast(nodes, ranges, ahead, terms), (nodes != whole).any()
-        *costs, credit, base, bases = review_nodes(nodes, ranges, ahead, terms, False)
-    idle_cost, waived, offset = costs[0] - refunds, costs[1], costs[2] - refunds
-    # The nodes themselves order nothing, and their bases order every quantity.
-    largest = np.zeros(count + len(bases), np.int64)
-    np.maximum.at(largest, count + base, (credit + surplus_from[day]) * (base != CLOSED))
-    stocks = np.concatenate([nodes, bases])
-    reached, head, cost, position = follow_orders(stocks, largest, ranges, ahead, terms)
-    if len(ranges) > 1:
-        by_range = np.argsort(reached[:, -1], kind="stable")
-        reached, head = reached[by_range], by_range.argsort().astype(np.int32)[head]
-    run_starts = np.append(np.flatnonzero(position[count:] == 0), CLOSED)
-    first_arc = (run_starts[base] + credit).astype(np.int32)
-    arcs = head[count:], cost[count:].copy(), position[count:].copy()
-    layer = Layer(stock, head[:count], idle_cost, waived, first_arc, offset, *arcs)
-    return reached, layer, bool(thinned)
 
 
 def _surplus_costs(scenario: Scenario, rates: Floats) -> Floats:

@@ -45,7 +45,7 @@ class Graphs:
         if (graph := self._get(largest_order, most_arcs)) is None:
             return None
         # A thinner graph waives more reviews, and prices should not lean on those.
-        return graph.charging(tuning.SKETCH_CHARGES)
+        return graph.charging()
 
     def _largest_order(self, quantity: int) -> int:
         if quantity >= self.whole.surplus_from.mean():

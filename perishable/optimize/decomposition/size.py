@@ -8,7 +8,7 @@ from perishable.compiled import Floats
 from perishable.model.scenario import Scenario
 from perishable.optimize import due_days
 from perishable.optimize.decomposition import passage, tuning
-from perishable.optimize.decomposition.graph import level_ranges, surplus_thresholds
+from perishable.optimize.decomposition.graph import level_ranges, most_sizes, surplus_thresholds
 from perishable.optimize.decomposition.overflow import may_overflow
 
 BYTES_AN_ARC = 50  # a copy while the graph is put together; later, costs to go and smaller graphs
@@ -45,17 +45,8 @@ def estimate_size(scenario: Scenario) -> GraphSize:
     free = [at.reorder_level is None for at in scenario.retailers]
     if demand[free].mean(axis=1).max(initial=0) > MOST_LEVELS:
         return GraphSize(np.inf, np.inf)
-    ranges, days = level_ranges(scenario), np.arange(scenario.periods)
-    thresholds = surplus_thresholds(scenario, ranges)
-    last_days = np.minimum(days + scenario.shelf_life - 2, scenario.periods)
-    thin, whole = np.zeros((2, *demand.shape))
-    for retailer, own in enumerate(ranges):
-        for each in own:
-            # Ballast counts only if it expires on a slow day. A thin node knows one such day.
-            so_far = np.pad(np.cumsum(demand[retailer] <= each.watched), (1, 0))
-            slow = so_far[last_days] - so_far[days]
-            thin[retailer] += (thresholds[retailer] + 1) * (3 + slow)
-            whole[retailer] += thresholds[retailer] * (each.watched + 2.0) ** np.minimum(slow, 9)
+    ranges = level_ranges(scenario)
+    thresholds, (thin, whole) = surplus_thresholds(scenario, ranges), most_sizes(scenario, ranges)
     arcs = thin.sum() + 2 * min(whole.sum(), tuning.MOST_ARCS)
     quantity = held or demand.sum(axis=0).mean()
     prices = demand.size * min(thresholds.max(), 2 * quantity + 1)

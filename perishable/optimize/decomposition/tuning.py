@@ -44,7 +44,6 @@ THICK = 6  # nodes and arcs for each order; with fewer, there is little to thin
 ALIKE = 0.001  # it gets none if its bound is within this share of the sketch's
 LIKENESS = 0.015  # towards this share it gets more; past it, all, and the sketch is thickened
 SKETCHED_SHARE = 0.13  # of the graph's nodes and arcs, in such a sketch
-SKETCH_CHARGES = 0.5  # of the fees that it waives: the graph itself may waive some too
 SKETCHED_ROUNDS = 2  # of prices per quantity and plans
 FINISHING = 0.2  # sweeps on the graph itself, for each one on the sketch
 THREADED_ARCS = 1e5  # a second thread does not pay for fewer

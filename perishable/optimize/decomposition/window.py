@@ -3,8 +3,9 @@
 import numpy as np
 
 from perishable.compiled import Floats, Units, kernel
-from perishable.optimize.decomposition.graph import Graph, Layer, joined
+from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.graph_day import CLOSED
+from perishable.optimize.decomposition.layer import Layer, joined
 
 
 def cut_window(graph: Graph, orders: Units, retailers: Units, days: slice) -> Graph:
