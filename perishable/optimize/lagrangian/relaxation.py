@@ -52,7 +52,7 @@ class LagrangianDual:
         prices = self.prices = self._prices_for(effort)
         affordable = effort.steps // steps_per_pass(shelves, len(prices.quote()[0].follows))
         passes = int(max(1, min(effort.passes, affordable)))
-        for count, step in enumerate(np.geomspace(effort.first_step, effort.last_step, passes)):
+        for count, (step, last) in enumerate(self._steps(effort, passes)):
             tariff, constant = prices.quote()
             paths = cheapest_paths(search, shelves, tariff)
             bound = constant + paths.costs.sum()
@@ -60,7 +60,7 @@ class LagrangianDual:
             if bound > self.highest or isinstance(prices, FlexiblePrices):
                 self.highest = max(self.highest, bound)
                 self.guide = Guide(shelves, tariff, paths.values)
-            if count % tuning.PASSES_PER_REPORT == 0 or count == passes - 1:
+            if count % tuning.PASSES_PER_REPORT == 0 or last:
                 on_bound(self.bound)
                 if search.finished:
                     return
@@ -69,6 +69,19 @@ class LagrangianDual:
                 shelves = self.shelves = move_rents(shelves, paths.overused, step)
             if isinstance(prices, FlexiblePrices) and len(prices.agreement) > 1:
                 prices.agreement += average_marginals(search, shelves, tariff, paths.values)
+
+    def _steps(self, effort: Effort, passes: int) -> Iterator[tuple[float, bool]]:
+        """Each step, and whether it is the last. They shrink in haste while the bound stalls."""
+        steps = np.geomspace(effort.first_step, effort.last_step, passes)
+        at, stalled, mark = 0, 0, self.highest
+        while at < passes - 1:
+            yield steps[at], False
+            stalled += 1
+            if self.highest - mark > tuning.NOTABLE_RISE * (self.search.cost - self.highest):
+                stalled, mark = 0, self.highest
+            hasty = stalled > tuning.PATIENCE and self.search.gap > tuning.HASTY_GAP
+            at += effort.haste if hasty else 1
+        yield steps[-1], True
 
     def plan(self, effort: Effort) -> None:
         """Offer the plans that a beam finds, under ``level`` for several values of Q."""

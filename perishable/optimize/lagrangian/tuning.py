@@ -22,6 +22,7 @@ class Effort(NamedTuple):
     upset: float = 0.0
     steps: float = 3e9  # the passes, and the memory, are cut to fit
     beam_steps: float = 1e10  # and so is the width
+    haste: int = 1  # a climb that stalls takes only one step in so many
     crowd: float = np.inf  # so many retailers' choices average out, and a width of 1 will do
 
 
@@ -46,7 +47,7 @@ ROUNDS = {
             beam_steps=2e9,
             crowd=1500,
         ),
-        Effort(800, 0.02, 0.0002, width=192, quantities=8, upset=0.01, beam_steps=5e9),
+        Effort(800, 0.02, 0.0002, width=192, quantities=8, upset=0.01, beam_steps=5e9, haste=8),
         Effort(1000, 0.005, 0.00005, width=1024, quantities=6),
     ),
 }
@@ -63,6 +64,9 @@ PASSES_PER_REPORT = 20  # each report is a milestone of the result
 
 # Prices.
 AVERAGING = 0.5  # of the way to equal min-marginals: going all the way stalls at a lower bound
+PATIENCE = 25  # passes without a notable rise of the bound, after which a climb stalls
+NOTABLE_RISE = 0.005  # of the gap
+HASTY_GAP = 0.01  # within it, the little that all steps add may be much of the gap
 MOMENTUM = 0.7  # the share of the last direction in the next: it damps zigzags
 CARRY_STEP = 0.2  # of a carried unit's worth: it earns on several mornings
 FIRST_RENT = 0.5  # of left-over ballast, as a share of its cost, over all its mornings
