@@ -90,6 +90,20 @@ def test_the_first_q_at_which_probes_get_stuck_gets_beams_as_wide_as_any_above(p
     assert search._turns == {5: 4, 8: 4}
 
 
+@pytest.mark.parametrize(("looks", "turns"), [(0, 3), (1, 3), (2, 4), (5, 5)])
+def test_the_best_plan_gets_wider_beams_between_closer_looks(pool, looks, turns):
+    scenario = six_slow_retailers(0)
+    probes, ranges = new_probes(scenario, pool), level_ranges(scenario)
+    probes.climb(4, np.zeros(40))
+    search = BestFirst(probes.bounds, ranges, build_graph(scenario, ranges), pool)
+    search._take_turn = lambda quantity: search._turns.update([quantity])
+    search._probes._stuck, probes.bounds.overflow.looks, probes.bounds.values[8] = 5, looks, 0
+    search.bounds.narrow_down_overflow = lambda: False
+    while search._work_on_overflow(np.isin(probes.bounds.quantities, [4, 8])):
+        pass
+    assert search._turns[4] == turns
+
+
 def test_the_last_plan_of_the_probes_is_polished(pool):
     savings = []
     for seed in range(3):

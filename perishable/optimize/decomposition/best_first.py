@@ -120,15 +120,12 @@ class BestFirst:
         due = self._most_promising(passing, 0) if known > best and passing.any() else best
         lowest = self._most_promising(in_play, 0)
         turns = tuning.FIRST_BEAMS + self.bounds.overflow.looks // tuning.LOOKS_A_TURN
-        left = tuning.FIRST_BEAMS - self._turns[lowest]
         if in_play[due : due + 1].any() and self._turns[due] < turns:
             self._take_turn(due)
         elif self._probes.may_reach(lowest):
             self._probes.climb(lowest, self._linear.daily)
-        elif lowest == known + 1 and (left > 0 or lowest in self._exact):
-            self._take_turn(lowest)  # beams may find a plan, and a joint programme settles it
-        elif self.bounds.overflow.looks and left > 1:
-            self._take_turn(lowest)  # linear prices cost less than a second look
+        elif self._turns[lowest] < self._turns_before_a_look(lowest):
+            self._take_turn(lowest)
         elif not self.bounds.narrow_down_overflow():
             stuck = int(min(self._probes.stuck, lowest))  # wide beams have their best chance there
             behind = self._turns[stuck] < self._turns[lowest] >= tuning.FIRST_BEAMS
@@ -136,6 +133,13 @@ class BestFirst:
                 return False
             self._take_turn(stuck)
         return True
+
+    def _turns_before_a_look(self, quantity: int) -> float:
+        """Beams may find a plan for the first Q in doubt, and a joint programme settles it."""
+        if quantity == self._probes.known + 1:
+            return np.inf if quantity in self._exact else tuning.FIRST_BEAMS
+        # For any other, linear prices cost less than a second look.
+        return tuning.FIRST_BEAMS - 1 if self.bounds.overflow.looks else 0
 
     def _probes_are_due(self, quantity: int) -> bool:
         """After a Q's first beams got stuck, or before them if they well may."""
