@@ -12,7 +12,7 @@ from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.graph_day import ZERO, Nodes
 from perishable.optimize.decomposition.softmin import fill
 from perishable.optimize.decomposition.splits import fill_finishing_costs
-from perishable.optimize.decomposition.tuning import BANDS
+from perishable.optimize.decomposition.tuning import BANDS, DOUBTING
 from perishable.optimize.hashing import EMPTY, find_or_add, new_table
 
 # The columns of a partial state: its key, the morning's state that it grew from, the units of Q
@@ -178,8 +178,16 @@ def _keep_best(states: PartialStates, size: int, width: int, forgiven: float) ->
     for row in range(size):
         band = rows[row, TOTAL] % BANDS
         best[band] = min(best[band], regret[row])
+    # Where orders are free, ties within one band would fill the beam. So each band's best leads.
+    behind, led = 0.0, np.zeros(BANDS, np.bool_)
+    for least in best:
+        if forgiven >= DOUBTING and least < np.inf:
+            behind = max(behind, (1 - forgiven) * least)
     for row in range(size):
-        ranks[row] = regret[row] - forgiven * best[rows[row, TOTAL] % BANDS]
+        band = rows[row, TOTAL] % BANDS
+        leads = regret[row] == best[band] and not led[band]
+        led[band] |= leads
+        ranks[row] = regret[row] - forgiven * best[band] + (0.0 if leads else behind)
     limit, ties = _select(ranks.copy(), width), width
     highest = limit / (1 - forgiven)
     for band in range(BANDS):

@@ -96,9 +96,9 @@ CLOSE_BEHIND = 0.1  # to be replanned
 # of the regret of a band's best state is forgiven, which keeps several totals in play.
 FORGIVEN = 0.6
 # Where stock builds up, they misjudge it for weeks on end. So while the gap is wide, a second beam
-# forgives nearly all.
+# forgives nearly all, and keeps the best state of each band ahead of all others.
 DOUBTING = 0.99
-DOUBTING_GAP = 0.015
+DOUBTING_GAP = 0.01
 BANDS = 128
 MANY_RETAILERS = 12  # past this, states differ only in total stock and in how many order when
 LOOKAHEAD = 3  # days: two stocks are alike if the next review fires on the same one of these
