@@ -163,4 +163,4 @@ def test_cooling_on_a_sketch_gives_nearly_the_same_bound(seed):
         OneQuantity(bounds, planner, daily.daily, range(10, 11), None, sketch).cool_span()
         return bounds.values[10]
 
-    assert bound(thin.charging(0.5)) == pytest.approx(bound(None), rel=0.005)
+    assert bound(thin.charging()) == pytest.approx(bound(None), rel=0.005)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from perishable import Scenario
-from perishable.model.stock import sell_and_close
+from perishable.model.stock import opening_stock, sell_and_close
 from perishable.optimize.decomposition.graph import (
     LevelRange,
     build_graph,
@@ -29,12 +29,16 @@ def one_shop(demand, level, shelf_life, **costs):
 def slow_shop(draw):
     demand = draw.integers(1, 5, 30) * (draw.random(30) < draw.uniform(0.1, 0.6))
     costs = {"order_cost": int(draw.choice([3, 150])), "holding_cost": draw.choice([0, 0.5])}
-    return one_shop(demand, int(draw.integers(2, 8)), int(draw.integers(4, 9)), **costs)
+    level, life = int(draw.integers(2, 8)), int(draw.integers(4, 9))
+    opening = draw.integers(0, 3, life - 1) * (draw.random() < 0.5)
+    return one_shop(
+        demand, level, life, opening_stock=dict(enumerate(opening.tolist(), 1)), **costs
+    )
 
 
 def small_orders(scenario, draw):
     """Mostly too small to put off a review alone, so that they land on each other's ballast."""
-    stock, orders = np.zeros(scenario.shelf_life, np.int64), []
+    stock, orders = opening_stock(scenario.retailers[0]), []
     level = scenario.retailers[0].reorder_level
     for demand in scenario.demand[0]:
         orders.append(draw.integers(level + 3) * (stock.sum() <= level and draw.random() < 0.6))

@@ -55,13 +55,12 @@ class Graph(NamedTuple):
     thin: bool
     lot: int = 1  # the units in an order of 1: see ``lots``
 
-    def charging(self, share: float = 1.0) -> "Graph":
-        """With this share of the waived fees put back. It gives no bound, but is nearer the truth.
+    def charging(self) -> "Graph":
+        """With the waived fees put back. It gives no bound, but is nearer the truth.
 
         A bound assumes that forgotten ballast saves a review, and it seldom does.
         """
-        charged = share * self.waived
-        return self._replace(idle_cost=self.idle_cost + charged, waived=self.waived - charged)
+        return self._replace(idle_cost=self.idle_cost + self.waived, waived=0 * self.waived)
 
 
 class LevelRange(NamedTuple):
