@@ -327,6 +327,8 @@ def test_a_rival_gets_turns_only_while_its_plan_is_the_better(finds_plans, monke
 
 
 def test_a_reward_gets_beams_through_where_q_nearly_fills_the_shelves(monkeypatch):
+    monkeypatch.setattr(tuning, "DOUBTING_GAP", np.inf)  # a doubting beam gets through these too
+
     def plans_found():
         found = 0
         for seed in range(10):

@@ -52,8 +52,9 @@ def test_retreats_get_past_dead_ends(monkeypatch):
     assert with_retreats > plans_found()
 
 
-def test_both_ways_beat_a_plain_beam_for_many_retailers_with_dear_orders():
+def test_both_ways_beat_a_plain_beam_for_many_retailers_with_dear_orders(monkeypatch):
     """And so they take the time of wide beams."""
+    monkeypatch.setattr(tuning, "DOUBTING_GAP", np.inf)  # so that only a plain beam runs
     dear, shares = {"demand": {"retailers": 20}, "retailers": {"order_cost": 190}}, np.ones((3, 2))
     for seed in range(3):
         planner, prices = new_planner(base_case(seed, periods=40, **dear), 200)
