@@ -10,11 +10,13 @@ from perishable.optimize.decomposition.graph import (
     build_graph,
     level_ranges,
     most_sizes,
+    surplus_thresholds,
 )
 from perishable.optimize.decomposition.paths import cost_to_go
 from perishable.optimize.decomposition.window import follow
 
-MARKED, ALL_ALIKE, WHOLE = 1, 0, np.inf  # values of most_arcs
+WHOLE, MARKED = {"most_arcs": np.inf}, {"most_arcs": 0}
+ALL_ALIKE = {**MARKED, "marks": False}
 
 
 def one_shop(demand, level, shelf_life, **costs):
@@ -57,9 +59,9 @@ def test_no_real_orders_cost_more_in_a_thin_graph(seed):
     scenario = slow_shop(draw)
     level = scenario.retailers[0].reorder_level
     ranges = [[LevelRange(level - seed % 4 // 3 * 2, level)]]
-    whole = build_graph(scenario, ranges, most_arcs=WHOLE)
-    budgets = ALL_ALIKE, MARKED, len(whole.head) / 2
-    thin = [build_graph(scenario, ranges, most_arcs=most) for most in budgets]
+    whole = build_graph(scenario, ranges, **WHOLE)
+    budgets = ALL_ALIKE, MARKED, {"most_arcs": len(whole.head) / 2}
+    thin = [build_graph(scenario, ranges, **budget) for budget in budgets]
     for orders in (small_orders(scenario, draw) for _ in range(100)):
         assert max(cost(graph, orders) for graph in thin) <= cost(whole, orders) < np.inf
 
@@ -68,7 +70,7 @@ def test_ballast_saves_reviews_only_once_an_order_has_landed_on_it():
     scenario = one_shop([0] * 5, level=3, shelf_life=8, order_cost=100, holding_cost=0)
     ranges = level_ranges(scenario)
     whole, marked, alike = (
-        build_graph(scenario, ranges, most_arcs=most) for most in (WHOLE, MARKED, ALL_ALIKE)
+        build_graph(scenario, ranges, **budget) for budget in (WHOLE, MARKED, ALL_ALIKE)
     )
     once, twice = np.array([2, 0, 0, 0, 0]), np.array([2, 2, 0, 0, 0])
     assert cost(alike, once) < cost(marked, once) == cost(whole, once)
@@ -81,8 +83,8 @@ def test_marks_win_back_most_of_what_thinning_loses():
         draw = np.random.default_rng(seed)
         demand = draw.poisson(6, 60) * (draw.random(60) < 0.4)
         scenario = one_shop(demand, level=8, shelf_life=7, order_cost=100, lost_sale_cost=50)
-        for column, most in enumerate((ALL_ALIKE, MARKED, WHOLE)):
-            graph = build_graph(scenario, level_ranges(scenario), most_arcs=most)
+        for column, budget in enumerate((ALL_ALIKE, MARKED, WHOLE)):
+            graph = build_graph(scenario, level_ranges(scenario), **budget)
             bounds[column] += cost_to_go(graph, np.zeros((1, 60, graph.surplus_from.max() + 1)))[0]
     alike, marked, whole = bounds
     assert 0 <= whole - marked < (whole - alike) / 4
@@ -90,6 +92,7 @@ def test_marks_win_back_most_of_what_thinning_loses():
 
 def test_marks_stop_at_the_size_that_was_estimated():
     scenario = one_shop([0, 0, 0, 0, 1] * 24, level=30, shelf_life=40)
-    graph = build_graph(scenario, level_ranges(scenario), most_arcs=MARKED)
-    thin, _ = most_sizes(scenario, level_ranges(scenario))
+    ranges = level_ranges(scenario)
+    graph = build_graph(scenario, ranges, **MARKED)
+    thin, _ = most_sizes(scenario, ranges, surplus_thresholds(scenario, ranges))
     assert len(graph.stock) + len(graph.head) == pytest.approx(thin.sum(), rel=0.05)

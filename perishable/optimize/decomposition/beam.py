@@ -43,7 +43,7 @@ class JointBeam:
         quantity: int | Units,
         grain: int,
         temperature: float = 0.0,
-        forgiven: float = tuning.FORGIVEN,
+        doubt: tuning.Doubt = tuning.TRUSTING,
     ) -> None:
         self.scenario, self.stop = search.scenario, lambda: search.must_stop
         retailers, self.days, orders = prices.shape
@@ -61,7 +61,7 @@ class JointBeam:
             _state_codes(graph, grain),
             quantity,
             grain,
-            forgiven,
+            doubt,
             costs=np.empty((retailers, orders)),
             finish=np.empty((self.most_mornings, retailers + 1, quantity + 1)),
         )
@@ -144,8 +144,8 @@ class JointBeam:
     ) -> Floats:
         """Walk again, doubting the prices or trusting them anew, and keep to what does better."""
         before = self.guide, self._steps.copy(), self._mornings.copy()
-        other = tuning.FORGIVEN if self.guide.forgiven == tuning.DOUBTING else tuning.DOUBTING
-        self.guide = self.guide._replace(forgiven=other)
+        other = tuning.TRUSTING if self.guide.doubt == tuning.DOUBTING else tuning.DOUBTING
+        self.guide = self.guide._replace(doubt=other)
         again = self._totals(programme, start, end, tuning.WIDTHS_WITH_VALUES[0])
         if again.min() < totals.min() * (1 - 1e-9):
             return again

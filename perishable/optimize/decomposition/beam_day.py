@@ -12,7 +12,7 @@ from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.graph_day import ZERO, Nodes
 from perishable.optimize.decomposition.softmin import fill
 from perishable.optimize.decomposition.splits import fill_finishing_costs
-from perishable.optimize.decomposition.tuning import BANDS, DOUBTING
+from perishable.optimize.decomposition.tuning import BANDS, Doubt
 from perishable.optimize.hashing import EMPTY, find_or_add, new_table
 
 # The columns of a partial state: its key, the morning's state that it grew from, the units of Q
@@ -30,7 +30,7 @@ class BeamGuide(NamedTuple):
     codes: Units  # [node]: a state's key is the sum of its nodes' codes, and equal keys merge
     quantity: int
     grain: int
-    forgiven: float  # see ``tuning.FORGIVEN``
+    doubt: Doubt
     costs: Floats  # [retailer, order]: room for one state's knapsack
     finish: Floats  # [morning, retailer, units given out]: and for the solutions of all
 
@@ -154,7 +154,7 @@ def _take_turn(
                 key += (left // grain - (left - order) // grain) * UNIT_CODE
                 size = _add(grown, size, (key, morning, left - order, total, state, order), regret)
         if size >= 2 * width:
-            size, highest_limit = width, _keep_best(grown, size, width, guide.forgiven)
+            size, highest_limit = width, _keep_best(grown, size, width, guide.doubt)
     return size
 
 
@@ -171,17 +171,16 @@ def _add(states: PartialStates, size: int, columns: tuple[int, ...], regret: flo
 
 
 @kernel
-def _keep_best(states: PartialStates, size: int, width: int, forgiven: float) -> float:
+def _keep_best(states: PartialStates, size: int, width: int, doubt: Doubt) -> float:
     """Move the ``width`` best states to the front, set the limits, and return the highest."""
-    rows, regret, table, limits = states
+    (rows, regret, table, limits), forgiven = states, doubt.forgiven
     best, ranks = np.full(BANDS, np.inf), np.empty(size)
     for row in range(size):
         band = rows[row, TOTAL] % BANDS
         best[band] = min(best[band], regret[row])
-    # Where orders are free, ties within one band would fill the beam. So each band's best leads.
     behind, led = 0.0, np.zeros(BANDS, np.bool_)
     for least in best:
-        if forgiven >= DOUBTING and least < np.inf:
+        if doubt.best_lead and least < np.inf:
             behind = max(behind, (1 - forgiven) * least)
     for row in range(size):
         band = rows[row, TOTAL] % BANDS

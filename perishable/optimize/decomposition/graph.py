@@ -16,7 +16,7 @@ import numpy as np
 from perishable.compiled import Floats, Units
 from perishable.model.scenario import Scenario
 from perishable.model.stock import REQUIRED, opening_stock, review_cost
-from perishable.optimize.cost_table import HOLDING, OUTDATE, UNIT
+from perishable.optimize.cost_table import HOLDING, ORDER, OUTDATE, UNIT
 from perishable.optimize.decomposition.graph_day import RANGE, Nodes, RetailerTerms
 from perishable.optimize.decomposition.layer import Limits, build_layer, joined
 from perishable.optimize.decomposition.tuning import MOST_ARCS
@@ -109,10 +109,9 @@ def surplus_thresholds(scenario: Scenario, ranges: Ranges) -> Units:
     return windows[..., :-1].sum(axis=2) + np.maximum(windows[..., -1], levels + 1)
 
 
-def most_sizes(scenario: Scenario, ranges: Ranges) -> tuple[Floats, Floats]:
+def most_sizes(scenario: Scenario, ranges: Ranges, thresholds: Units) -> tuple[Floats, Floats]:
     """``[retailer, day]``: about the most nodes and arcs, in the thinnest graph and a whole one."""
     demand, days = scenario.demand, np.arange(scenario.periods)
-    thresholds = surplus_thresholds(scenario, ranges)
     last_days = np.minimum(days + scenario.shelf_life - 2, scenario.periods)
     thin, whole = np.zeros((2, *demand.shape))
     for retailer, own in enumerate(ranges):
@@ -131,30 +130,33 @@ def build_graph(
     largest_order: int = ANY_ORDER,
     stop: Callable[[], bool] = lambda: False,
     most_arcs: float = MOST_ARCS,
+    marks: bool = True,
 ) -> Graph | None:
     """The graph for these reorder levels and any Q up to ``largest_order``, or None at a ``stop``.
 
     A day is thinned if its nodes and arcs exceed its share of ``most_arcs``. Where ballast can save
     the fee of a review, thinning loses most, so a day may also use what earlier ones have left.
-    A thinned day marks the nodes that forgot such ballast, unless the graph would then outgrow
-    ``most_sizes``, or ``most_arcs`` is 0.
+    With ``marks``, a thinned day notes which nodes forgot such ballast, unless the graph would then
+    outgrow ``most_sizes``. They tighten a bound, and are of no use to ``Graph.charging``.
     """
-    rates = Money.of(scenario).rates[:-1]
-    surplus_from = np.minimum(surplus_thresholds(scenario, ranges), max(1, largest_order))
+    rates, thresholds = Money.of(scenario).rates[:-1], surplus_thresholds(scenario, ranges)
+    surplus_from = np.minimum(thresholds, max(1, largest_order))
     numbers = np.arange(1 + max(map(len, ranges)))
     weights = (surplus_from + 1) * np.array([[len(own)] for own in ranges])
     end = (0, 0), (0, 1)  # the last morning has no arcs
     shares = np.pad(most_arcs * weights / weights.sum(), end)
     shares_so_far = shares.cumsum().reshape(shares.shape)
-    thin_so_far = np.pad(most_sizes(scenario, ranges)[0], end).cumsum().reshape(shares.shape)
+    thinnest, _ = most_sizes(scenario, ranges, thresholds)
+    thin_so_far = np.pad(thinnest, end).cumsum().reshape(shares.shape)
     layers, first_of_range, first_of_day = [], [], []
     nodes_so_far, arcs_so_far, thin = 0, 0, False
     for retailer, own in enumerate(ranges):
-        terms = RetailerTerms._make([*rates[retailer].tolist(), scenario.reviews[retailer]])
+        review = scenario.reviews[retailer]
+        saves_fees = bool(review == REQUIRED and rates[retailer, ORDER])
+        terms = RetailerTerms._make([*rates[retailer].tolist(), review, saves_fees])
         table, demand = np.array([(*r, r.watched) for r in own]), scenario.demand[retailer].copy()
         opening = opening_stock(scenario.retailers[retailer])[:0:-1]
         nodes = np.array([[*opening, 0, 0, number] for number in range(len(own))])
-        saves_fees = terms.review == REQUIRED and terms.order_cost > 0
         for day in range(scenario.periods + 1):
             if stop():
                 return None
@@ -163,7 +165,7 @@ def build_graph(
             left = shares_so_far[retailer, day] - nodes_so_far - arcs_so_far if saves_fees else 0
             limits = Limits(
                 whole=max(shares[retailer, day], left),
-                marked=left + thin_so_far[retailer, day] if most_arcs else 0,
+                marked=left + thin_so_far[retailer, day] if marks else 0,
             )
             nodes_so_far += len(nodes)
             nodes, layer, thinned = build_layer(

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from perishable.compiled import Floats, Units, kernel, lean_kernel
-from perishable.model.stock import OPTIONAL, PADDED, REQUIRED, review_cost
+from perishable.model.stock import OPTIONAL, PADDED, review_cost
 from perishable.optimize.hashing import find_or_add, new_table
 
 Nodes = NDArray[np.int32]
@@ -32,6 +32,7 @@ class RetailerTerms(NamedTuple):
     order_cost: float
     lost_sale_cost: float
     review: int
+    ballast_saves_fees: bool  # by putting off a review that would be charged in full
 
 
 @kernel
@@ -118,7 +119,7 @@ def forget_ballast(nodes: Units, ranges: Units, demand: Units, terms: RetailerTe
                 nodes[node, ahead] += ballast
                 reviewed = False
             refunds[node] += rent * ballast * (reviewed and ahead < len(demand))
-            if reviewed and ballast and terms.review == REQUIRED and terms.order_cost:
+            if reviewed and ballast and terms.ballast_saves_fees:
                 nodes[node, mark] = max(nodes[node, mark], ahead + 1)
     return refunds
 

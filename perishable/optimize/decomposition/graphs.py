@@ -58,12 +58,14 @@ class Graphs:
     def _get(self, largest_order: int, most_arcs: float) -> Graph | None:
         if (largest_order, most_arcs) not in self._built:
             typical = [[own[len(own) // 3]] for own in self.ranges]  # half a day's demand, if free
+            bounding = most_arcs == tuning.MOST_ARCS  # or else a sketch
             self._built[largest_order, most_arcs] = build_graph(
                 self.search.scenario,
-                self.ranges if most_arcs == tuning.MOST_ARCS else typical,
+                self.ranges if bounding else typical,
                 largest_order,
                 lambda: self.search.must_stop,
                 most_arcs,
+                marks=bounding,
             )
         return self._built[largest_order, most_arcs]
 

@@ -245,7 +245,7 @@ class OneQuantity:
             return []
         graphs = [self.planner.graph_for(ranges) if self.planner.free else self.graph]
         if len(ranges) <= tuning.MOST_THINNED_RETAILERS:
-            graphs.append(self.planner.graph_for(ranges, most_arcs=0))
+            graphs.append(self.planner.graph_for(ranges, thinnest=True))
         useful: list[JointProgramme] = []
         for graph in filter(JointProgramme.may_fit, filter(None, graphs)):
             small = self.bounds.money.whole and exact_in_32_bits(graph, self.bounds.to_beat)

@@ -4,6 +4,7 @@ import random
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from itertools import cycle, islice
 from typing import Any, NamedTuple
 
@@ -24,7 +25,7 @@ from perishable.optimize.decomposition.quantity_prices import QuantityPrices, tu
 from perishable.optimize.decomposition.replan import Replanner
 from perishable.optimize.decomposition.settling import settle, settle_day_by_day
 from perishable.optimize.decomposition.splits import split_steps
-from perishable.optimize.decomposition.tuning import CoolingRound
+from perishable.optimize.decomposition.tuning import CoolingRound, Doubt
 from perishable.optimize.level_plan import level_plan, lowest_levels
 from perishable.optimize.money import Money
 from perishable.optimize.polish import polished_plan
@@ -108,7 +109,7 @@ class Planner:
         if not self.free:
             trusting = self._beam_cost = self._offer_polished(self.beam(task))
             if self._doubts and self.search.gap > tuning.DOUBTING_GAP:
-                doubting = self._offer_polished(self.beam(task, forgiven=tuning.DOUBTING))
+                doubting = self._offer_polished(self.beam(task, doubt=tuning.DOUBTING))
                 self._beam_cost, self._doubts = min(trusting, doubting), doubting <= trusting
             if task.effort.width <= tuning.WIDEST_RESCUE:
                 self._rescue(task)
@@ -234,7 +235,7 @@ class Planner:
         prices: Floats | None = None,
         temperature: float = 0.0,
         levels: Levels = (),
-        forgiven: float = tuning.FORGIVEN,
+        doubt: Doubt = tuning.TRUSTING,
     ) -> Units | None:
         """Orders in units, found on the task's prices or on other ones."""
         demand, levels = self.scenario.demand, levels or tuple(own[0] for own in self.ranges)
@@ -245,7 +246,7 @@ class Planner:
         span = min(demand.mean(), max(10, 3 * (np.mean([high for _, high in levels]) + 1)))
         grain = max(1, round(span / task.effort.grains / graph.lot))
         prices = task.prices.by_order if prices is None else prices
-        beam = self._new_beam(graph, prices, task.quantity, grain, temperature, forgiven)
+        beam = self._new_beam(graph, prices, task.quantity, grain, temperature, doubt)
         orders = beam.search(max(width, 1))
         return None if orders is None else graph.lot * orders
 
@@ -257,8 +258,9 @@ class Planner:
     def _stop(self) -> bool:
         return self.search.must_stop
 
-    def graph_for(self, ranges: Ranges, most_arcs: float = tuning.MOST_ARCS) -> Graph | None:
-        return build_graph(self.scenario, ranges, self.graph.largest_order, self._stop, most_arcs)
+    def graph_for(self, ranges: Ranges, thinnest: bool = False) -> Graph | None:
+        build = partial(build_graph, self.scenario, ranges, self.graph.largest_order, self._stop)
+        return build(most_arcs=0, marks=False) if thinnest else build()
 
     def _refitted(self, task: PlanningTask) -> PlanningTask:
         prices = task.prices

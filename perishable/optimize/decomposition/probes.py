@@ -52,7 +52,9 @@ class Probes:
     def climb(self, quantity: int, daily: Floats) -> None:
         """Try this Q. If they get stuck, bisect for the last one at which they do not."""
         search, first = self.bounds.search, self.known + 1
-        graph = build_graph(search.scenario, self.ranges, quantity, lambda: search.must_stop, 0)
+        graph = build_graph(
+            search.scenario, self.ranges, quantity, lambda: search.must_stop, 0, marks=False
+        )
         if graph is None:
             return
         # Where walks end, probes mostly do too, which spares a bisection.

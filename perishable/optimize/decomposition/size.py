@@ -46,7 +46,8 @@ def estimate_size(scenario: Scenario) -> GraphSize:
     if demand[free].mean(axis=1).max(initial=0) > MOST_LEVELS:
         return GraphSize(np.inf, np.inf)
     ranges = level_ranges(scenario)
-    thresholds, (thin, whole) = surplus_thresholds(scenario, ranges), most_sizes(scenario, ranges)
+    thresholds = surplus_thresholds(scenario, ranges)
+    thin, whole = most_sizes(scenario, ranges, thresholds)
     arcs = thin.sum() + 2 * min(whole.sum(), tuning.MOST_ARCS)
     quantity = held or demand.sum(axis=0).mean()
     prices = demand.size * min(thresholds.max(), 2 * quantity + 1)

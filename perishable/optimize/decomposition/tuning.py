@@ -92,13 +92,18 @@ SETTLING_BEFORE_JOINT = 40  # more sweeps are wasted where the joint programme w
 BEHIND = 0.35  # to get wide beams and long settling
 CLOSE_BEHIND = 0.1  # to be replanned
 
-# The beam. Prices misjudge the total stock most of all. So states are banded by it, and this share
-# of the regret of a band's best state is forgiven, which keeps several totals in play.
-FORGIVEN = 0.6
-# Where stock builds up, they misjudge it for weeks on end. So while the gap is wide, a second beam
-# forgives nearly all, and keeps the best state of each band ahead of all others.
-DOUBTING = 0.99
-DOUBTING_GAP = 0.01
+
+class Doubt(NamedTuple):
+    """Prices misjudge the total stock most of all, so a beam bands its states by it."""
+
+    forgiven: float  # this share of the regret of a band's best state, to keep several in play
+    best_lead: bool  # all other states: with free orders, one band's ties would fill the beam
+
+
+# The beam.
+TRUSTING = Doubt(0.6, best_lead=False)
+DOUBTING = Doubt(0.99, best_lead=True)  # where stock builds up, prices misjudge it for weeks on end
+DOUBTING_GAP = 0.01  # past it, a doubting beam runs too
 BANDS = 128
 MANY_RETAILERS = 12  # past this, states differ only in total stock and in how many order when
 LOOKAHEAD = 3  # days: two stocks are alike if the next review fires on the same one of these
