@@ -34,7 +34,7 @@ def add_retailer(table: Singles, costs: Singles, rate: float, grown: Singles) ->
     size, shared, running = len(table) - LANES, len(costs) - 1, np.inf
     fill(grown, np.inf)
     for units in range(size - 1 - shared, -1, -1):
-        running = min(running + rate, table[units + shared])
+        running = softmin(running + rate, table[units + shared], ONE)
         grown[units] = running + costs[shared]
     for order in range(min(shared, size)):
         _relax(grown, table[order:], costs[order], size - order)
@@ -52,7 +52,7 @@ def costs_of_others(
         given = before[size - 1 - units]
         _relax(costs, after[units:], given, min(shared, size - units))
         if units + shared < size:
-            running = min(running + rate, after[units + shared])
+            running = softmin(running + rate, after[units + shared], ONE)
             surplus[units] = given + running
     costs[shared] = soft_least(surplus, ONE)
 
