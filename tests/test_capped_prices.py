@@ -130,7 +130,8 @@ def thick_with_ballast(seed):
 def test_prices_from_a_sketch_give_nearly_the_same_bound(seed, monkeypatch):
     """Under ``required`` they would lose 2% to 3%, were the sketch taken as it is."""
     scenario = thick_with_ballast(seed)
-    graph, thin = (build_graph(scenario, level_ranges(scenario), most_arcs=n) for n in (np.inf, 0))
+    ranges = level_ranges(scenario)
+    graph, thin = (build_graph(scenario, ranges, most_arcs=n, marks=False) for n in (np.inf, 0))
     assert len(thin.head) < len(graph.head) / 2
 
     monkeypatch.setattr(tuning, "THICK", 0)
@@ -151,7 +152,7 @@ def test_prices_from_a_sketch_give_nearly_the_same_bound(seed, monkeypatch):
 def test_cooling_on_a_sketch_gives_nearly_the_same_bound(seed):
     scenario = thick_with_ballast(seed)
     ranges = level_ranges(scenario)
-    graph, thin = (build_graph(scenario, ranges, 10, most_arcs=n) for n in (np.inf, 0))
+    graph, thin = (build_graph(scenario, ranges, 10, most_arcs=n, marks=False) for n in (np.inf, 0))
 
     def bound(sketch):
         search = Search(scenario, SolveOptions(0, None, "auto", "strong", 1))

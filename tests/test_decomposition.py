@@ -233,7 +233,8 @@ def test_a_thin_graph_is_a_relaxation_whose_plans_keep_the_real_rules(seed):
     scenario = with_slow_days(seed)
     quantity = 1 + int(scenario.demand.sum(axis=0).mean())
     whole, thin = (
-        build_graph(scenario, level_ranges(scenario), most_arcs=most) for most in (np.inf, 0)
+        build_graph(scenario, level_ranges(scenario), most_arcs=most, marks=False)
+        for most in (np.inf, 0)
     )
     best = joint_bound(whole, quantity)
     assert not whole.thin and len(thin.stock) <= len(whole.stock)

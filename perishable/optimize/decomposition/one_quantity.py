@@ -38,13 +38,13 @@ class OneQuantity:
     ) -> None:
         """The prices are first cooled for the whole ``span`` of Q, and then for Q alone.
 
-        The ``sketch`` serves for plans and most of the cooling, if need be in every round.
+        The ``sketch`` serves for the first cooling and for plans, if need be in every round.
         """
         self.bounds, self.planner, self.pool = bounds, planner, pool
         self.graph, self.quantity = planner.graph, planner.quantity
         self.prices, self.span = starting_prices(self.graph, daily, span[-1]), span
         self._programmes = [] if planner.free else self._joint_programmes(planner.ranges)
-        self._sketch = sketch
+        self._sketch, self._prices_are_linear = sketch, True
         self._steps_by_levels: dict[Levels, float] = {}  # of the joint programme, if they are free
         self._neighbours = planner.levels.neighbours()
 
@@ -158,6 +158,7 @@ class OneQuantity:
 
     def _take(self, prices: QuantityPrices, bounds: Floats) -> None:
         self.prices, self.span = prices, range(self.quantity, self.quantity + 1)
+        self._prices_are_linear = False
         self.bounds.lift(slice(len(bounds)), bounds)
 
     def close_gap(self) -> None:
@@ -228,12 +229,14 @@ class OneQuantity:
         tune = partial(
             tune_quantity_prices, quantity=span[-1], stop=self._stop, below=len(span) - 1
         )
+        # A sketch takes linear prices most of the way. But the graph has paths that it lacks.
+        sketch = self._sketch if self._prices_are_linear else None
+        if self._sketch and not sketch:
+            sweeps = ceil(tuning.AFTER_A_SKETCH * sweeps)
         for temperature in temperatures:
-            prices = tune(
-                self._sketch or self.graph, prices, temperature=temperature, sweeps=sweeps
-            )
-        if self._sketch:  # the graph has paths that these prices know nothing of
-            last = ceil(tuning.FINISHING * sweeps * len(temperatures))
+            prices = tune(sketch or self.graph, prices, temperature=temperature, sweeps=sweeps)
+        if sketch:
+            last = ceil(tuning.AFTER_A_SKETCH * sweeps * len(temperatures))
             prices = tune(
                 self.graph, prices._replace(streak=0), temperature=temperature, sweeps=last
             )

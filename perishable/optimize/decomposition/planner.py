@@ -25,6 +25,7 @@ from perishable.optimize.decomposition.quantity_prices import QuantityPrices, tu
 from perishable.optimize.decomposition.replan import Replanner
 from perishable.optimize.decomposition.settling import settle, settle_day_by_day
 from perishable.optimize.decomposition.splits import split_steps
+from perishable.optimize.decomposition.tilt import Tilt
 from perishable.optimize.decomposition.tuning import CoolingRound, Doubt
 from perishable.optimize.level_plan import level_plan, lowest_levels
 from perishable.optimize.money import Money
@@ -153,8 +154,8 @@ class Planner:
         temperatures = task.gap_a_day * np.geomspace(*tuning.SETTLING_TEMPERATURES, task.sweeps)
         graph, narrow = task.graph.charging(), task.with_width(task.effort.width // 5)
         ends = {round(share * len(temperatures)) - 1 for share in tuning.SETTLING_BEAMS}
-        daily = np.full(self.scenario.periods, task.quantity)
-        settling = enumerate(settle(graph, task.prices, daily, temperatures, self._stop))
+        daily, tilt = np.full(self.scenario.periods, task.quantity), Tilt(tuning.SETTLING_GAIN)
+        settling = enumerate(settle(graph, task.prices, daily, temperatures, self._stop, tilt))
         return [self.beam(narrow, each, temperatures[n]) for n, each in settling if n in ends]
 
     def _settle_day_by_day(self, task: PlanningTask) -> list[Units | None]:

@@ -14,6 +14,7 @@ from perishable.optimize.decomposition.graph import ANY_ORDER, Graph
 from perishable.optimize.decomposition.paths import cost_by_range, cost_to_go, new_scratch
 from perishable.optimize.decomposition.splits import cheapest_splits
 from perishable.optimize.decomposition.sweep import SweepState, sweep
+from perishable.optimize.decomposition.tilt import Tilt
 from perishable.optimize.decomposition.tuning import (
     LEAST_SHARE,
     MOST_MOMENTUM,
@@ -35,6 +36,7 @@ class QuantityPrices(NamedTuple):
     shares: Floats  # [retailer, range of levels]
     last_move: Floats | float = 0.0  # of the prices, in 32 bits
     streak: int = 0  # sweeps in a row that have not turned against that move
+    tilt: Tilt = Tilt()
 
 
 def starting_prices(graph: Graph, daily: Floats, largest: int = ANY_ORDER) -> QuantityPrices:
@@ -69,8 +71,9 @@ def tune_quantity_prices(
     A sweep carries a change of price only a few days on. So each starts some way along the last
     move, and further while they keep their direction: Nesterov's momentum, with restarts.
     """
-    prices, shares, move, streak = start
+    prices, shares, move, streak, tilt = start
     scratch, days = new_scratch(graph), prices.shape[1]
+    tilts = shares.shape[1] == 1  # it would set the shares of free levels swinging
     for _ in range(sweeps):
         if stop():
             break
@@ -80,12 +83,15 @@ def tune_quantity_prices(
         # Leaning further toward the ranges that are cheap just now keeps the shares from swinging.
         leaning = _shift_shares(graph, shares, after)
         arrays = swept, leaning, np.zeros_like(after), after, scratch, np.zeros(days)
-        state = SweepState(*arrays, temperature, OVERSHOOT, below)
-        sweep(graph, state, np.full(days, quantity), 0, days)
+        state = SweepState(*arrays, temperature, OVERSHOOT, below, tallies=tilts)
+        tally = sweep(graph, state, np.full(days, quantity), 0, days)
+        if tilts:
+            tilt = tilt.after(tally)
+            swept += tilt.charges(tally, temperature, swept.shape[2])
         move = (swept - prices).astype(np.float32)
         streak = streak + 1 if ((move - push) * move).sum() >= 0 else 0
         prices, shares = swept, _shift_shares(graph, shares, after, SHARE_DRIFT)
-    return QuantityPrices(prices, shares, move, streak)
+    return QuantityPrices(prices, shares, move, streak, tilt)
 
 
 def _shift_shares(graph: Graph, shares: Floats | float, to_go: Floats, step: float = 1) -> Floats:

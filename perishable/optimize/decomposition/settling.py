@@ -16,6 +16,7 @@ from perishable.optimize.decomposition.graph import Graph
 from perishable.optimize.decomposition.paths import cost_to_go, new_scratch
 from perishable.optimize.decomposition.quantity_prices import QuantityPrices
 from perishable.optimize.decomposition.sweep import SweepState, sweep
+from perishable.optimize.decomposition.tilt import Tilt
 from perishable.optimize.search import Search
 
 
@@ -25,6 +26,7 @@ def settle(
     quantities: Units,
     temperatures: Floats,
     stop: Callable[[], bool],
+    tilt: Tilt | None = None,
 ) -> Iterator[Floats]:
     """Let all days settle at once. Yields the prices after each temperature's sweep."""
     prices = start.by_order.copy()
@@ -35,7 +37,11 @@ def settle(
         if stop():
             return
         state.trusts[:] = trust
-        sweep(graph, state._replace(temperature=temperature), quantities, 0, len(quantities))
+        state = state._replace(temperature=temperature, tallies=bool(tilt))
+        tally = sweep(graph, state, quantities, 0, len(quantities))
+        if tilt:
+            prices += tilt.charges(tally, temperature, prices.shape[2])
+            state.after[:] = cost_to_go(graph, prices, temperature)
         yield prices
 
 

@@ -20,6 +20,7 @@ from perishable.optimize.decomposition.soft_splits import (
     empty_tables,
 )
 from perishable.optimize.decomposition.softmin import LANES, fill, least, relax, soft_least
+from perishable.optimize.decomposition.tilt import add_to_tally
 from perishable.optimize.decomposition.tuning import HOPELESS
 
 FAR = 1e8  # temperatures: stands for an infinite regret, which no trust may multiply
@@ -35,24 +36,27 @@ class SweepState(NamedTuple):
     temperature: float
     damping: float  # the share of the way to agreement that a price goes
     below: int = 0  # so many totals below a day's quantity count as much as it does
+    tallies: bool = False  # for a ``tilt``
 
 
 @kernel
-def sweep(graph: Graph, state: SweepState, quantities: Units, first: int, end: int) -> None:
+def sweep(graph: Graph, state: SweepState, quantities: Units, first: int, end: int) -> Floats:
+    """Returns the tally of each day, if the state asks for one."""
     prices, _, before, after, scratch, _, temperature = state[:7]
-    retailers, _, orders = prices.shape
-    on_paths = np.empty((retailers, orders))
+    retailers, days, orders = prices.shape
+    on_paths, tally = np.empty((retailers, orders)), np.zeros((2, days))
     for step in range(first - end, end - first):
         forward, day = step < 0, end + step if step < 0 else end - 1 - step
         for retailer in range(retailers):
             _path_regrets(graph, state, retailer, day, on_paths[retailer])
-        _reprice_day(graph, state, day, quantities[day], on_paths)
+        _reprice_day(graph, state, day, quantities[day], on_paths, tally)
         for retailer in range(retailers):
             price = prices[retailer, day, : graph.surplus_from[retailer, day] + 1]
             if forward:
                 carry_forward(graph, retailer, day, price, before, scratch, temperature)
             else:
                 carry_back(graph, retailer, day, price, after, scratch, temperature)
+    return tally / 2  # each day came by twice
 
 
 @kernel
@@ -89,7 +93,7 @@ def _path_regrets(
 
 @kernel
 def _reprice_day(
-    graph: Graph, state: SweepState, day: int, quantity: int, on_paths: Floats
+    graph: Graph, state: SweepState, day: int, quantity: int, on_paths: Floats, tally: Floats
 ) -> None:
     """Move each retailer's prices in turn."""
     temperature, hopeless = state.temperature, HOPELESS * state.temperature
@@ -113,6 +117,8 @@ def _reprice_day(
             in_split[order] = costs[order] * temperature + trusted - price[order]
         best = least(in_split[:count])
         if best < np.inf:
+            if state.tallies:
+                add_to_tally(tally, day, regrets[:count], in_split[:count], temperature)
             for order in range(count):
                 apart = min(in_split[order] - best, hopeless) - min(regrets[order], hopeless)
                 step = state.damping / (2 - trust) * apart

@@ -44,8 +44,8 @@ THICK = 6  # nodes and arcs for each order; with fewer, there is little to thin
 ALIKE = 0.001  # it gets none if its bound is within this share of the sketch's
 LIKENESS = 0.015  # towards this share it gets more; past it, all, and the sketch is thickened
 SKETCHED_SHARE = 0.13  # of the graph's nodes and arcs, in such a sketch
-SKETCHED_ROUNDS = 2  # of prices per quantity and plans
-FINISHING = 0.2  # sweeps on the graph itself, for each one on the sketch
+SKETCHED_ROUNDS = 2  # of plans
+AFTER_A_SKETCH = 0.33  # of the usual sweeps: so many are taken on the graph itself
 THREADED_ARCS = 1e5  # a second thread does not pay for fewer
 
 # Prices per quantity.
@@ -64,6 +64,13 @@ LEAST_SHARE = 1e-4  # so that a range of levels can come back
 REFITTING_TEMPERATURES = (0.15, 0.075)  # fit them to lots, or to one set of free levels
 MOST_COOLING_STEPS = 1.5e9  # of all days' knapsacks; past it, linear prices are nearly as good
 MOST_SWEEP_STEPS = 6e8  # the same, for a plan
+
+# The tilt.
+TILT_DAYS = 8  # so far off, a day's excess counts 1/e as much
+FIRST_GAIN, MOST_GAIN = 1.0, 3.0
+GAINING, LOSING = 1.2, 0.7  # the gain's factor after a steady sweep, and after any other
+STEADY_COSINE = 0.3  # between the excesses of two sweeps
+SETTLING_GAIN = 0.7  # throughout belief propagation
 
 # Plans in lots.
 FEWEST_LOTS = 4  # within the stocks at which a retailer may order
