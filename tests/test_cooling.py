@@ -1,23 +1,15 @@
 """Prices that are slow to reach their best: over many days, far off, or with free levels."""
 
-import math
 from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.special import logsumexp
 
 from perishable import base_case, solve
 from perishable.optimize.decomposition import quantity_prices
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
 from perishable.optimize.decomposition.linear_prices import price_floor, tune_linear_prices
-from perishable.optimize.decomposition.soft_splits import (
-    add_retailer,
-    costs_of_others,
-    empty_tables,
-)
-from perishable.optimize.decomposition.softmin import LANES
 from perishable.optimize.decomposition.tilt import Tilt
 from perishable.optimize.money import Money
 from perishable.optimize.pooled_prices import pooled_prices
@@ -68,18 +60,3 @@ def test_with_free_levels_the_bound_rises_as_the_prices_cool(seed):
         )
         bounds.append(quantity_prices.priced_bounds(graph, prices.by_order, quantity)[quantity])
     assert (np.diff(bounds[2:]) > 0).all()
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_every_retailer_sees_the_same_odds_of_a_surplus(seed):
-    """Or else prices go round in circles. Here all splits cost alike, so ties abound."""
-    draw, quantity, rate = np.random.default_rng(seed), 40, 0.5
-    costs = [np.float32(rate * np.arange(1 + shared)) for shared in draw.integers(2, 9, 3)]
-    ways = math.comb(quantity + 2, 2)
-    for own in range(3):
-        tables, others = empty_tables(4, quantity), np.empty(9 + LANES, np.float32)
-        add_retailer(tables[0], costs[own - 1], rate, tables[1])
-        add_retailer(tables[2], costs[own - 2], rate, tables[3])
-        costs_of_others(tables[1], tables[3], rate, len(costs[own]) - 1, others)
-        together = -logsumexp(-(others[: len(costs[own])] + costs[own]))
-        assert together == pytest.approx(rate * quantity - np.log(ways), abs=0.2)

@@ -1,6 +1,7 @@
 """The knapsack in 32 bits against a sum over every split."""
 
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from perishable.optimize.decomposition.soft_splits import (
 )
 from perishable.optimize.decomposition.softmin import LANES
 
-DEAR_SURPLUS = 30.0  # so that it matters little who takes a surplus, which is no soft choice
+DEAR_SURPLUS = 30.0  # so that most splits have none
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -38,3 +39,18 @@ def test_the_others_cost_is_the_soft_minimum_over_their_splits(seed):
             assert found[order] == pytest.approx(-logsumexp(-among), abs=0.1)
         assert -logsumexp(-among) - 0.1 <= found[order] <= among.min() + 1e-3
     assert np.isinf(found[quantity + 1 : shared[3] + 1]).all()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_every_retailer_sees_the_same_odds_of_a_surplus(seed):
+    """Or else prices go round in circles. Here all splits cost alike, so ties abound."""
+    draw, quantity, rate = np.random.default_rng(seed), 40, 0.5
+    costs = [np.float32(rate * np.arange(1 + shared)) for shared in draw.integers(2, 9, 3)]
+    ways = math.comb(quantity + 2, 2)
+    for own in range(3):
+        tables, others = empty_tables(4, quantity), np.empty(9 + LANES, np.float32)
+        add_retailer(tables[0], costs[own - 1], rate, tables[1])
+        add_retailer(tables[2], costs[own - 2], rate, tables[3])
+        costs_of_others(tables[1], tables[3], rate, len(costs[own]) - 1, others)
+        together = -logsumexp(-(others[: len(costs[own])] + costs[own]))
+        assert together == pytest.approx(rate * quantity - np.log(ways), abs=0.2)

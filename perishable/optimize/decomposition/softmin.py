@@ -6,12 +6,12 @@ from perishable.compiled import Floats, lean_kernel
 
 LANES = 16  # numbers of 32 bits in the widest vector
 # In 32 bits, so that the arguments alone set the precision.
-NIL, ONE, LOG_2, REACH = np.array([0, 1, np.log(2), 16 * np.log(2)], np.float32)
+NIL, ONE, LOG_2, REACH = np.array([0, 1, np.log(2), 10.85], np.float32)
 
 
 @lean_kernel
 def softmin(a: float, b: float, temperature: float) -> float:
-    """log(1 + exp(−d)) is taken as log 2·(1 − d/11)⁸, which is within 0.02 and far faster."""
+    """log(1 + exp(−d)) is taken as log 2·(1 − d/10.85)⁸, which is within 0.01 and far faster."""
     near = ONE - abs(a - b) * (ONE / (REACH * temperature))
     near = near * near if near > 0 else NIL  # also where it is NaN: τ = 0, or both infinite
     near *= near
