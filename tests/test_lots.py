@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from test_replan import slow_scenario
+from test_replan import slow_scenario, thinning
 from test_settling import new_planner
 
 from perishable import base_case, solve
@@ -23,7 +23,7 @@ LARGE = {
 def test_a_path_in_lots_is_that_of_the_same_orders_in_units(seed):
     """Up to orders far past the surplus, and on thin graphs too."""
     scenario, draw, lot = slow_scenario(seed, days=25), np.random.default_rng(seed), 2 + seed % 5
-    graph = build_graph(scenario, level_ranges(scenario), most_arcs=0 if seed > 8 else np.inf)
+    graph = build_graph(scenario, level_ranges(scenario), **thinning(seed))
     in_lots = graph_in_lots(graph, lot)
     for retailer, start in enumerate(graph.first_node[:, 0]):
         orders, node = np.zeros(25, np.int64), start

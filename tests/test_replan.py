@@ -38,17 +38,22 @@ def slow_scenario(seed, days):
     )
 
 
+def thinning(seed):
+    """Whole graphs for the first nine seeds, then thin ones with and without marks."""
+    return {"most_arcs": 0 if seed > 8 else np.inf, "marks": seed % 2 == 0}
+
+
 def linear_prices(graph, quantity):
     start, steps = np.zeros(graph.surplus_from.shape[1]), np.geomspace(10, 0.1, 200)
     tuned = tune_linear_prices(graph, quantity, start, steps, lambda bound: False)
     return starting_prices(graph, tuned.daily)
 
 
-def first_plan(scenario, quantity, most_arcs=np.inf):
+def first_plan(scenario, quantity, most_arcs=np.inf, marks=True):
     """A planner that holds what a narrow beam finds, and the prices that led it."""
     search = Search(scenario, SolveOptions(0, None, "auto", "strong", 1))
     ranges = level_ranges(scenario)
-    graph = build_graph(scenario, ranges, most_arcs=most_arcs)
+    graph = build_graph(scenario, ranges, most_arcs=most_arcs, marks=marks)
     planner, prices = (
         Planner(search, ranges, graph, quantity, Findings()),
         linear_prices(graph, quantity),
@@ -93,7 +98,7 @@ def test_a_change_costs_in_its_window_what_it_costs_in_the_replay(seed):
 def test_replanning_keeps_q_and_the_rules_on_any_graph_and_any_number_of_threads(seed):
     scenario, plans = slow_scenario(seed, days=(1, 2, 9, 24, 40, 40)[seed % 6]), []
     for threads in (1, 2):
-        planner, prices = first_plan(scenario, quantity=11, most_arcs=0 if seed > 8 else np.inf)
+        planner, prices = first_plan(scenario, quantity=11, **thinning(seed))
         before = planner.search.cost
         with ThreadPoolExecutor(threads) as pool:
             planner.replan(prices, 10.0, 1e8, pool)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from test_replan import linear_prices, real_cost, slow_scenario
+from test_replan import linear_prices, real_cost, slow_scenario, thinning
 
 from perishable import base_case
 from perishable.optimize.decomposition import tuning
@@ -12,10 +12,10 @@ from perishable.optimize.decomposition.settling import settle_day_by_day
 from perishable.optimize.search import Search, SolveOptions
 
 
-def new_planner(scenario, quantity, most_arcs=np.inf):
+def new_planner(scenario, quantity, most_arcs=np.inf, marks=True):
     search = Search(scenario, SolveOptions(0, None, "auto", "strong", 1))
     ranges = level_ranges(scenario)
-    graph = build_graph(scenario, ranges, most_arcs=most_arcs)
+    graph = build_graph(scenario, ranges, most_arcs=most_arcs, marks=marks)
     return Planner(search, ranges, graph, quantity, Findings()), linear_prices(graph, quantity)
 
 
@@ -30,7 +30,7 @@ def day_by_day(planner, prices):
 @pytest.mark.parametrize("seed", range(18))
 def test_days_that_are_fixed_in_turn_keep_q_and_the_rules_on_any_graph(seed):
     scenario = slow_scenario(seed, days=(1, 2, 9, 30, 31, 70)[seed % 6])
-    orders = day_by_day(*new_planner(scenario, 11, most_arcs=0 if seed > 8 else np.inf))
+    orders = day_by_day(*new_planner(scenario, 11, **thinning(seed)))
     assert (orders.sum(axis=0) == 11).all()
     assert real_cost(scenario, orders) < np.inf
 

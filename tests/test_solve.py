@@ -42,6 +42,32 @@ def test_auto_chooses_by_ordering_and_size(changes, method):
     assert chosen == method and method in why
 
 
+@pytest.mark.parametrize(
+    ("retailers", "mean", "shelf_life", "rounds"),
+    [(8, 2, 6, 0), (3, 2, 3, 1), (4, 2, 9, 1), (60, 5, 4, 1), (8, 10, 4, 1), (8, 40, 4, 2)],
+)
+def test_auto_starts_with_the_method_that_plans_sooner(
+    retailers, mean, shelf_life, rounds, monkeypatch
+):
+    ran, real_rounds = [], lagrangian.rounds
+
+    def counted(search):
+        for prices in real_rounds(search):
+            ran.append("a round")
+            yield prices
+
+    def decompose(search, *rival_and_prices):
+        ran.append("decomposition")
+        search.interrupted = True
+
+    monkeypatch.setattr(lagrangian, "rounds", counted)
+    monkeypatch.setattr(decomposition, "run", decompose)
+    demand, at = {"retailers": retailers, "mean": mean}, {"order_cost": 100}
+    scenario = base_case(periods=15, shelf_life=shelf_life, demand=demand, retailers=at)
+    solve(scenario, gap=0, progress=False)
+    assert ran.index("decomposition") == rounds
+
+
 def test_auto_counts_the_memory_of_both_methods_that_it_runs():
     scenario = base_case()
     both = decomposition.estimate_size(scenario).gigabytes + lagrangian.estimate_gigabytes(scenario)

@@ -30,8 +30,10 @@ PREFERRED_GIGABYTES = 3.0
 MANY_RETAILERS = 100  # past this, lagrangian's later rounds pay more than a large decomposition
 PREFERRED_SHELF_LIFE = 14  # past this, lagrangian finds better plans sooner
 # The more a retailer sells a day, the better lagrangian plans compared with the decomposition.
-# One round of it goes first, and another past this mean, unless there are few retailers.
-DEMAND_FOR_A_ROUND = 20
+# Unless there are few retailers, the mean demand decides how many of its rounds go first.
+DEMAND_FOR_A_ROUND = 6
+DEMAND_FOR_TWO_ROUNDS = 20
+TOTAL_FOR_A_ROUND = 200  # units a day: the decomposition's work grows with their square
 MOST_GIGABYTES = 6.0
 MILP_BYTES = 3000  # for each retailer, day and pair of ages, in the solver's copies of the model
 
@@ -79,14 +81,22 @@ def run_method(search: Search, method: str, with_others: bool) -> None:
 
 def _decompose_between_rounds(search: Search) -> None:
     demand, rounds = search.scenario.demand, lagrangian.rounds(search)
-    busy = len(demand) > FEW_RETAILERS and demand.mean() >= DEMAND_FOR_A_ROUND
-    prices = list(islice(rounds, 1))
+    busy = len(demand) > FEW_RETAILERS and demand.mean() >= DEMAND_FOR_TWO_ROUNDS
+    prices = [] if _decomposition_is_sooner(search.scenario) else list(islice(rounds, 1))
     # Its next round would only feel for the last Q with a plan, which the decomposition can find.
     overflows = may_overflow(search.scenario) and search.gap > SCOUTING_GAP
     prices += islice(rounds, int(busy and not overflows))
     if not search.finished:
         decomposition.run(search, rounds, *prices[-1:])
     list(rounds)
+
+
+def _decomposition_is_sooner(scenario: Scenario) -> bool:
+    """To a good plan. Where shelves may overflow, it first has to find a Q that has one."""
+    levels, mean = [at.reorder_level for at in scenario.retailers], float(scenario.demand.mean())
+    slow = mean < DEMAND_FOR_A_ROUND and len(levels) * mean < TOTAL_FOR_A_ROUND
+    usual = len(levels) > FEW_RETAILERS and None not in levels
+    return slow and usual and not may_overflow(scenario)
 
 
 def _is_tiny(scenario: Scenario) -> bool:

@@ -37,7 +37,7 @@ class BestFirst:
         self.bounds, self.ranges, self.graph, self.pool = bounds, ranges, graph, pool
         self.search, self.scenario = bounds.search, bounds.search.scenario
         self._rival, self._bound_only = rival or iter(()), bound_only
-        self._handed_in = self.search.cost
+        self._handed_in, self._rival_is_untried = self.search.cost, daily is None
         self.found: defaultdict[int, Findings] = defaultdict(Findings)  # by Q
         self._work: dict[int, Iterator[None]] = {}
         self._turns: Counter[int] = Counter()
@@ -216,7 +216,7 @@ class BestFirst:
             for _ in work.rounds(self._bound_only):
                 if self._rival_is_due(work):
                     next(self._rival, None)
-                    self._handed_in = self.search.cost
+                    self._handed_in, self._rival_is_untried = self.search.cost, False
                 yield
 
     def _is_beaten(self) -> bool:
@@ -230,7 +230,11 @@ class BestFirst:
 
     def _rival_is_due(self, work: OneQuantity) -> bool:
         """With few retailers, if the gap is wide. Else after a fair trial of the best plan's Q."""
-        if self.search.finished or self.search.gap <= tuning.RIVAL_GAP or not self._is_beaten():
+        if self.search.finished or self.search.gap <= tuning.RIVAL_GAP:
+            return False
+        if self._rival_is_untried and self.search.gap > tuning.USUAL_GAP:
+            return True  # its bound may beat that of a thin graph
+        if not self._is_beaten():
             return False
         if len(self.ranges) <= tuning.FEW_RETAILERS:
             return self.search.gap > tuning.USUAL_GAP

@@ -187,6 +187,13 @@ def build_graph(
     )
 
 
+def thinnest_graph(
+    scenario: Scenario, ranges: Ranges, largest_order: int, stop: Callable[[], bool]
+) -> Graph | None:
+    """Every day is thinned, and none is marked."""
+    return build_graph(scenario, ranges, largest_order, stop, most_arcs=0, marks=False)
+
+
 def _surplus_costs(scenario: Scenario, rates: Floats) -> Floats:
     """``[retailer, day]``: what a unit costs that is delivered then and never sold."""
     nights, days_left = scenario.shelf_life - 2, scenario.periods - np.arange(scenario.periods)

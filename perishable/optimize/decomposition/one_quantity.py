@@ -78,6 +78,11 @@ class OneQuantity:
         if far or self.quantity >= tuning.NEAR_OVERFLOW * overflow.fails:
             self.planner.passage = overflow.passage(self.quantity)
         efforts = tuning.FREE_LEVEL_ROUNDS if self.planner.free else tuning.ROUNDS
+        if self._beam_goes_first():
+            task = self.planner.task(self.prices, gap_a_day, efforts[0], self._sketch)
+            self.planner.offer(self.planner.beam(task))
+            if not self._worth_more():
+                return
         for number, effort in enumerate(efforts):
             if number == tuning.SKETCHED_ROUNDS and not self.graph.thin:  # a thin one is too slow
                 self._sketch = None
@@ -99,6 +104,11 @@ class OneQuantity:
             leads = self.bounds.best_quantity == self.quantity
             stalled = leads and alone and lacking - left < tuning.STALLED * left
             yield
+
+    def _beam_goes_first(self) -> bool:
+        """Many retailers' choices average out, so one beam may spare a round of ten times its work."""
+        many = len(self.planner.ranges) > tuning.MANY_RETAILERS
+        return many and not self.planner.free and self._is_far_below()
 
     def _is_far_below(self) -> bool:
         return self.bounds.values[self.quantity] < (1 - tuning.SCOUTING_GAP) * self.bounds.to_beat

@@ -4,7 +4,6 @@ import random
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import partial
 from itertools import cycle, islice
 from typing import Any, NamedTuple
 
@@ -16,7 +15,7 @@ from perishable.optimize.daily_ascent import price_range
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.beam import JointBeam
 from perishable.optimize.decomposition.careful_beam import CarefulBeam
-from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph
+from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph, thinnest_graph
 from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.level_search import Levels, LevelSearch
 from perishable.optimize.decomposition.lots import choose_lot, graph_in_lots, prices_in_lots
@@ -260,8 +259,8 @@ class Planner:
         return self.search.must_stop
 
     def graph_for(self, ranges: Ranges, thinnest: bool = False) -> Graph | None:
-        build = partial(build_graph, self.scenario, ranges, self.graph.largest_order, self._stop)
-        return build(most_arcs=0, marks=False) if thinnest else build()
+        build = thinnest_graph if thinnest else build_graph
+        return build(self.scenario, ranges, self.graph.largest_order, self._stop)
 
     def _refitted(self, task: PlanningTask) -> PlanningTask:
         prices = task.prices

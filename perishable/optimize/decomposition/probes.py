@@ -13,7 +13,7 @@ import numpy as np
 from perishable.compiled import Floats
 from perishable.optimize.daily_ascent import price_range
 from perishable.optimize.decomposition.bounds import QuantityBounds
-from perishable.optimize.decomposition.graph import Graph, Ranges, build_graph
+from perishable.optimize.decomposition.graph import Graph, Ranges, thinnest_graph
 from perishable.optimize.decomposition.planner import Findings, Planner, PlanningTask
 from perishable.optimize.decomposition.quantity_prices import starting_prices
 from perishable.optimize.decomposition.tuning import PROBE, PROBE_REWARDS
@@ -52,9 +52,7 @@ class Probes:
     def climb(self, quantity: int, daily: Floats) -> None:
         """Try this Q. If they get stuck, bisect for the last one at which they do not."""
         search, first = self.bounds.search, self.known + 1
-        graph = build_graph(
-            search.scenario, self.ranges, quantity, lambda: search.must_stop, 0, marks=False
-        )
+        graph = thinnest_graph(search.scenario, self.ranges, quantity, lambda: search.must_stop)
         if graph is None:
             return
         # Where walks end, probes mostly do too, which spares a bisection.

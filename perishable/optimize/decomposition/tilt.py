@@ -13,7 +13,8 @@ from perishable.compiled import Floats, lean_kernel
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.softmin import least
 
-EXCESS, VARIANCE = range(2)  # the rows of a tally: the paths' orders, less the splits', and alone
+# The rows of a tally: how much more the paths order than the splits, and how much their orders vary.
+EXCESS, VARIANCE = range(2)
 WEIGHTS = np.exp(-abs(np.linspace(-6, 6, 12 * tuning.TILT_DAYS + 1)))
 
 
