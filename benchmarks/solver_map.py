@@ -142,7 +142,7 @@ def plot(runs: pd.DataFrame, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=800004, metavar="SEED")
+    parser.add_argument("--first", type=int, default=900000, metavar="SEED")
     parser.add_argument("--count", type=int, default=408)
     parser.add_argument("--seeds", type=int, nargs="+", help="in place of --first and --count")
     parser.add_argument("--method", default="auto")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from test_replan import linear_prices, real_cost, slow_scenario, thinning
 
-from perishable import base_case
-from perishable.optimize.decomposition import tuning
+from perishable import base_case, solve
+from perishable.optimize.decomposition import one_quantity, tuning
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
 from perishable.optimize.decomposition.planner import Findings, Planner, PlanningTask
 from perishable.optimize.decomposition.settling import settle_day_by_day
@@ -78,3 +78,25 @@ def test_settling_at_once_saves_a_percent_for_many_retailers_with_dear_orders():
     plain = planner.found.cost
     settled = planner._settle_at_once(task(planner, prices))
     assert min(map(planner.offer, settled)) < 0.99 * plain
+
+
+def test_warmer_prices_settle_on_cheaper_plans_where_the_gap_is_wide():
+    """Slow demand and dear orders, at 20 retailers whose usual scale is cold."""
+    costs = np.zeros((4, 2))
+    for seed, warm in np.ndindex(costs.shape):
+        dear = {"reorder_level": 3, "order_cost": 160}
+        demand = {"retailers": 20, "mean": 0.7}
+        scenario = base_case(seed, periods=60, shelf_life=9, demand=demand, retailers=dear)
+        planner, prices = new_planner(scenario, 19)
+        work = task(planner, prices)._replace(gap_a_day=3.0, least_scale=12.0 * warm)
+        costs[seed, warm] = min(map(planner.offer, planner._settle_at_once(work)))
+    assert costs[:, 1].sum() < costs[:, 0].sum() < np.inf
+
+
+def test_among_many_retailers_one_beam_spares_the_first_round(monkeypatch):
+    cooled = []
+    monkeypatch.setattr(one_quantity, "tune_quantity_prices", lambda *given, **_: cooled.append(1))
+    slow = {"demand": {"retailers": 60, "mean": 2}, "retailers": {"reorder_level": 2}}
+    scenario = base_case(periods=40, shelf_life=7, review="optional", **slow)
+    assert solve(scenario, method="decomposition", gap=0.02, progress=False).gap <= 0.02
+    assert not cooled

@@ -68,6 +68,30 @@ def test_auto_starts_with_the_method_that_plans_sooner(
     assert ran.index("decomposition") == rounds
 
 
+def test_a_round_that_did_not_go_first_comes_early_while_the_gap_is_wide(monkeypatch):
+    """Demand is slow, so the decomposition goes first. The other bound may still be higher."""
+    order, real_rounds, real_run = [], lagrangian.rounds, decomposition.run
+
+    def one_round(search):
+        prices = next(real_rounds(search))
+        order.append("lagrangian")
+        search.interrupted = True
+        yield prices
+
+    def decompose(*given):
+        real_run(*given)
+        order.append("decomposition ended")
+
+    monkeypatch.setattr(lagrangian, "rounds", one_round)
+    monkeypatch.setattr(decomposition, "run", decompose)
+    at = {"reorder_level": 3, "order_cost": 150}
+    scenario = base_case(
+        periods=40, shelf_life=9, demand={"retailers": 10, "mean": 1}, retailers=at
+    )
+    solve(scenario, progress=False)
+    assert order == ["lagrangian", "decomposition ended"]
+
+
 def test_auto_counts_the_memory_of_both_methods_that_it_runs():
     scenario = base_case()
     both = decomposition.estimate_size(scenario).gigabytes + lagrangian.estimate_gigabytes(scenario)

@@ -229,7 +229,7 @@ class BestFirst:
         return telling and self.search.cost >= self._handed_in
 
     def _rival_is_due(self, work: OneQuantity) -> bool:
-        """With few retailers, if the gap is wide. Else after a fair trial of the best plan's Q."""
+        """If its plan is unbeaten after a fair trial. With few retailers, a wide gap will do."""
         if self.search.finished or self.search.gap <= tuning.RIVAL_GAP:
             return False
         if self._rival_is_untried and self.search.gap > tuning.USUAL_GAP:

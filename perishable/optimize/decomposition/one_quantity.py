@@ -94,7 +94,7 @@ class OneQuantity:
             lacking, alone = self.bounds.lacking(self.quantity), len(self.span) == 1
             if self._programmes and effort.settling > tuning.SETTLING_BEFORE_JOINT:
                 effort = effort._replace(settling=0)
-            self._cool_and_plan(gap_a_day, effort)
+            self._cool_and_plan(gap_a_day, effort, self._least_scale() if number else 0.0)
             self._plan_carefully(gap_a_day, effort)
             if self._worth_replanning(effort.replanning):
                 self.planner.replan(
@@ -106,7 +106,7 @@ class OneQuantity:
             yield
 
     def _beam_goes_first(self) -> bool:
-        """Many retailers' choices average out, so one beam may spare a round of ten times its work."""
+        """Many retailers' choices average out, so one beam may spare a far dearer round."""
         many = len(self.planner.ranges) > tuning.MANY_RETAILERS
         return many and not self.planner.free and self._is_far_below()
 
@@ -114,11 +114,17 @@ class OneQuantity:
         return self.bounds.values[self.quantity] < (1 - tuning.SCOUTING_GAP) * self.bounds.to_beat
 
     def _gap_a_day(self) -> float:
-        """The scale of all temperatures."""
+        """The usual scale of all temperatures."""
         retailers, days = self.graph.surplus_from.shape
         bound = self.bounds.values[self.quantity]
         gap = min(self.bounds.to_beat - bound, tuning.USUAL_GAP * bound) or 1.0
         return gap / days * min(1, tuning.USUAL_RETAILERS / retailers)
+
+    def _least_scale(self) -> float:
+        """If a wide gap outlasts a round, good plans lie far above the bound and need warmth."""
+        bound = self.bounds.values[self.quantity]
+        gap = min(self.bounds.to_beat - bound, tuning.WIDEST_GAP * bound)
+        return tuning.WARMTH * (gap - tuning.USUAL_GAP * bound) / self.planner.scenario.periods
 
     def _worth_replanning(self, steps: float) -> bool:
         if self.planner.free or not 0 < steps < tuning.REPLANNING_BEFORE_JOINT * self.joint_steps:
@@ -133,7 +139,7 @@ class OneQuantity:
         best, own = self.bounds.to_beat, self.planner.found.cost
         return share * (best - self.bounds.values.min()) < own - best < np.inf
 
-    def _cool_and_plan(self, gap_a_day: float, effort: CoolingRound) -> None:
+    def _cool_and_plan(self, gap_a_day: float, effort: CoolingRound, least_scale: float) -> None:
         """Side by side, each from the prices of the round before."""
         bound, planner = float(self.bounds.values[self.quantity]), self.planner
         temperatures = [share * gap_a_day for share in effort.temperatures]
@@ -151,7 +157,7 @@ class OneQuantity:
             self._take(*cooled.result())
             return
         task = self.pool.submit(planner.task, self.prices, gap_a_day, effort, self._sketch).result()
-        task, settlers = planner.choose_work(task, bound)
+        task, settlers = planner.choose_work(task._replace(least_scale=least_scale), bound)
         settled = {each: self.pool.submit(each, task) for each in settlers}
         self.pool.submit(planner.plan, task).result()
         for settler, found in settled.items():

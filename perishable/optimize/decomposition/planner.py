@@ -40,6 +40,7 @@ class PlanningTask(NamedTuple):
     prices: QuantityPrices
     gap_a_day: float
     effort: CoolingRound
+    least_scale: float = 0.0  # of the temperatures at which prices settle
 
     @property
     def steps(self) -> float:
@@ -150,7 +151,8 @@ class Planner:
 
     def _settle_at_once(self, task: PlanningTask) -> list[Units | None]:
         """What narrow beams find as the prices settle."""
-        temperatures = task.gap_a_day * np.geomspace(*tuning.SETTLING_TEMPERATURES, task.sweeps)
+        scale = max(task.gap_a_day, task.least_scale)
+        temperatures = scale * np.geomspace(*tuning.SETTLING_TEMPERATURES, task.sweeps)
         graph, narrow = task.graph.charging(), task.with_width(task.effort.width // 5)
         ends = {round(share * len(temperatures)) - 1 for share in tuning.SETTLING_BEAMS}
         daily, tilt = np.full(self.scenario.periods, task.quantity), Tilt(tuning.SETTLING_GAIN)
@@ -163,7 +165,7 @@ class Planner:
         scale = task.gap_a_day * np.sqrt(max(1, len(self.ranges) / tuning.USUAL_RETAILERS))
         given, sweeps = (self.search, graph, task.prices, task.quantity), task.sweeps // tries
         found = [
-            settle_day_by_day(*given, share * scale, sweeps)
+            settle_day_by_day(*given, share * max(scale, task.least_scale), sweeps)
             for share in islice(self._temperatures, tries)
         ]
         return [graph.lot * orders for orders in found if orders is not None]

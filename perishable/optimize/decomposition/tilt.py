@@ -13,7 +13,7 @@ from perishable.compiled import Floats, lean_kernel
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.softmin import least
 
-# The rows of a tally: how much more the paths order than the splits, and how much their orders vary.
+# The rows of a tally: what the paths order beyond the splits, and how much their orders vary.
 EXCESS, VARIANCE = range(2)
 WEIGHTS = np.exp(-abs(np.linspace(-6, 6, 12 * tuning.TILT_DAYS + 1)))
 

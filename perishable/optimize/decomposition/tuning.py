@@ -55,7 +55,7 @@ FEWEST_SWEEPS = 2
 MOST_MOMENTUM = 0.98  # the share of the last move in the next
 OVERSHOOT = 1.3  # of the exact coordinate step; converges faster, and below 2 it is stable
 HOPELESS = 50.0  # temperatures: larger regrets all count as this, which spares work on them
-USUAL_GAP = 0.02  # temperatures follow the gap, but a wider one is the plan's fault
+USUAL_GAP = 0.02  # temperatures follow the gap, but at first a wider one is the plan's fault
 USUAL_RETAILERS = 5  # more of them share the gap, and are cooled further
 NEARLY_CLOSED = 0.03  # of its gap: a Q that lacks less is cooled first, and may then need no plan
 SHARE_SCALE = 0.04  # of wasting a unit every day: a range dearer by this loses most of its share
@@ -84,6 +84,8 @@ FIRST_TRUST = 0.9
 EXTRA_TRUST = 2.0
 DAMPING = 0.65  # of the way to a new price: going all the way oscillates
 SETTLING_TEMPERATURES = (0.6, 0.2)  # the first and the last, as shares of the gap per day
+WARMTH = 0.6  # of the gap that a round leaves beyond USUAL_GAP: the least scale of those
+WIDEST_GAP = 0.15  # a wider one counts as this
 SETTLING_BEAMS = (0.55, 0.7, 0.85, 1.0)  # a beam runs after these shares of the sweeps
 # Or day by day, in a stretch on whose last day the trust is FRONT_TRUST.
 SETTLING_DAYS = 30
