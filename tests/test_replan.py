@@ -49,16 +49,17 @@ def linear_prices(graph, quantity):
     return starting_prices(graph, tuned.daily)
 
 
-def first_plan(scenario, quantity, most_arcs=np.inf, marks=True):
-    """A planner that holds what a narrow beam finds, and the prices that led it."""
+def new_planner(scenario, quantity, most_arcs=np.inf, marks=True):
     search = Search(scenario, SolveOptions(0, None, "auto", "strong", 1))
     ranges = level_ranges(scenario)
     graph = build_graph(scenario, ranges, most_arcs=most_arcs, marks=marks)
-    planner, prices = (
-        Planner(search, ranges, graph, quantity, Findings()),
-        linear_prices(graph, quantity),
-    )
-    planner.offer(JointBeam(search, graph, prices.by_order, quantity, 1).search(8))
+    return Planner(search, ranges, graph, quantity, Findings()), linear_prices(graph, quantity)
+
+
+def first_plan(scenario, quantity, **thinned):
+    """A planner that holds what a narrow beam finds, and the prices that led it."""
+    planner, prices = new_planner(scenario, quantity, **thinned)
+    planner.offer(JointBeam(planner.search, planner.graph, prices.by_order, quantity, 1).search(8))
     return planner, prices
 
 

@@ -2,21 +2,12 @@
 
 import numpy as np
 import pytest
-from test_replan import linear_prices, real_cost, slow_scenario, thinning
+from test_replan import new_planner, real_cost, slow_scenario, thinning
 
 from perishable import base_case, solve
-from perishable.optimize.decomposition import one_quantity, tuning
-from perishable.optimize.decomposition.graph import build_graph, level_ranges
-from perishable.optimize.decomposition.planner import Findings, Planner, PlanningTask
+from perishable.optimize.decomposition import cooling, tuning
+from perishable.optimize.decomposition.planner import PlanningTask
 from perishable.optimize.decomposition.settling import settle_day_by_day
-from perishable.optimize.search import Search, SolveOptions
-
-
-def new_planner(scenario, quantity, most_arcs=np.inf, marks=True):
-    search = Search(scenario, SolveOptions(0, None, "auto", "strong", 1))
-    ranges = level_ranges(scenario)
-    graph = build_graph(scenario, ranges, most_arcs=most_arcs, marks=marks)
-    return Planner(search, ranges, graph, quantity, Findings()), linear_prices(graph, quantity)
 
 
 def task(planner, prices, number=1):
@@ -88,14 +79,15 @@ def test_warmer_prices_settle_on_cheaper_plans_where_the_gap_is_wide():
         demand = {"retailers": 20, "mean": 0.7}
         scenario = base_case(seed, periods=60, shelf_life=9, demand=demand, retailers=dear)
         planner, prices = new_planner(scenario, 19)
-        work = task(planner, prices)._replace(gap_a_day=3.0, least_scale=12.0 * warm)
+        work = task(planner, prices)._replace(gap_a_day=3.0, least_scale=60.0 * warm)
         costs[seed, warm] = min(map(planner.offer, planner._settle_at_once(work)))
-    assert costs[:, 1].sum() < costs[:, 0].sum() < np.inf
+    # Rounding differs between processors, and moves the cost of one plan by about 1%.
+    assert costs[:, 1].sum() < 0.99 * costs[:, 0].sum() < np.inf
 
 
 def test_among_many_retailers_one_beam_spares_the_first_round(monkeypatch):
     cooled = []
-    monkeypatch.setattr(one_quantity, "tune_quantity_prices", lambda *given, **_: cooled.append(1))
+    monkeypatch.setattr(cooling, "tune_quantity_prices", lambda *given, **_: cooled.append(1))
     slow = {"demand": {"retailers": 60, "mean": 2}, "retailers": {"reorder_level": 2}}
     scenario = base_case(periods=40, shelf_life=7, review="optional", **slow)
     assert solve(scenario, method="decomposition", gap=0.02, progress=False).gap <= 0.02

@@ -55,6 +55,15 @@ class Graph(NamedTuple):
     thin: bool
     lot: int = 1  # the units in an order of 1: see ``lots``
 
+    @property
+    def size(self) -> int:
+        return len(self.stock) + len(self.head)
+
+    @property
+    def is_free(self) -> bool:
+        """Whether a retailer has several ranges of reorder levels to choose from."""
+        return self.first_of_range.shape[2] > 2
+
     def charging(self) -> "Graph":
         """With the waived fees put back. It gives no bound, but is nearer the truth.
 

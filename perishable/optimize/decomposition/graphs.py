@@ -21,7 +21,7 @@ class Graphs:
 
     def for_linear_prices(self, quantity: int) -> Graph | None:
         """A smaller graph whose prices should be nearly as good, if there is one."""
-        if _size(self.whole) < tuning.SKETCHED_FROM:
+        if self.whole.size < tuning.SKETCHED_FROM:
             return None
         largest = self._largest_order(quantity)
         if self._is_thick(largest):
@@ -30,18 +30,18 @@ class Graphs:
 
     def for_rounds(self, graph: Graph, careful: bool) -> Graph | None:
         """A sketch with this graph's orders. Only ``careful`` beams cope with the thinnest."""
-        free = max(map(len, self.ranges)) > 1
-        if free or _size(graph) < tuning.SKETCHED_FROM or not self._is_thick(graph.largest_order):
+        large = graph.size >= tuning.SKETCHED_FROM and self._is_thick(graph.largest_order)
+        if graph.is_free or not large:
             return None
         sketch = self._sketch(graph.largest_order, thinnest=careful and self.sketch_is_alike)
-        return sketch if sketch and 2 * _size(sketch) < _size(graph) else None
+        return sketch if sketch and 2 * sketch.size < graph.size else None
 
     def _is_thick(self, largest_order: int) -> bool:
         orders = self.whole.surplus_from.clip(max=largest_order) + 1
-        return bool(_size(self.whole) >= tuning.THICK * orders.sum())
+        return bool(self.whole.size >= tuning.THICK * orders.sum())
 
     def _sketch(self, largest_order: int, thinnest: bool) -> Graph | None:
-        most_arcs = 0 if thinnest else tuning.SKETCHED_SHARE * _size(self.whole)
+        most_arcs = 0 if thinnest else tuning.SKETCHED_SHARE * self.whole.size
         if (graph := self._get(largest_order, most_arcs)) is None:
             return None
         # A thinner graph waives more reviews, and prices should not lean on those.
@@ -68,7 +68,3 @@ class Graphs:
                 marks=bounding,
             )
         return self._built[largest_order, most_arcs]
-
-
-def _size(graph: Graph) -> int:
-    return len(graph.stock) + len(graph.head)

@@ -2,25 +2,18 @@
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from functools import partial
-from math import ceil
 
 import numpy as np
 
 from perishable.compiled import Floats
 from perishable.optimize.decomposition import tuning
 from perishable.optimize.decomposition.bounds import QuantityBounds
+from perishable.optimize.decomposition.cooling import cool
 from perishable.optimize.decomposition.graph import Graph, Ranges
 from perishable.optimize.decomposition.joint import JointProgramme, exact_in_32_bits
 from perishable.optimize.decomposition.level_search import Levels
 from perishable.optimize.decomposition.planner import Planner
-from perishable.optimize.decomposition.quantity_prices import (
-    QuantityPrices,
-    priced_bounds,
-    starting_prices,
-    tune_quantity_prices,
-)
-from perishable.optimize.decomposition.splits import split_steps
+from perishable.optimize.decomposition.quantity_prices import QuantityPrices, starting_prices
 from perishable.optimize.decomposition.tuning import CoolingRound
 
 
@@ -38,13 +31,12 @@ class OneQuantity:
     ) -> None:
         """The prices are first cooled for the whole ``span`` of Q, and then for Q alone.
 
-        The ``sketch`` serves for the first cooling and for plans, if need be in every round.
+        The ``sketch`` serves for the first cooling, and for plans until there is one.
         """
         self.bounds, self.planner, self.pool = bounds, planner, pool
-        self.graph, self.quantity = planner.graph, planner.quantity
+        self.graph, self.quantity, self._sketch = planner.graph, planner.quantity, sketch
         self.prices, self.span = starting_prices(self.graph, daily, span[-1]), span
         self._programmes = [] if planner.free else self._joint_programmes(planner.ranges)
-        self._sketch, self._prices_are_linear = sketch, True
         self._steps_by_levels: dict[Levels, float] = {}  # of the joint programme, if they are free
         self._neighbours = planner.levels.neighbours()
 
@@ -67,8 +59,7 @@ class OneQuantity:
 
     def cool_span(self) -> None:
         """Lift the bounds of the span, and spend nothing on plans."""
-        shares = tuning.ROUNDS[0].temperatures
-        self._take(*self._cool([share * self._gap_a_day() for share in shares]))
+        self._take(*self._cool(tuning.ROUNDS[0], self._gap_a_day()))
 
     def rounds(self, bound_only: bool) -> Iterator[None]:
         """Cool the prices and widen the beam, until the joint programme is worth its steps."""
@@ -142,12 +133,11 @@ class OneQuantity:
     def _cool_and_plan(self, gap_a_day: float, effort: CoolingRound, least_scale: float) -> None:
         """Side by side, each from the prices of the round before."""
         bound, planner = float(self.bounds.values[self.quantity]), self.planner
-        temperatures = [share * gap_a_day for share in effort.temperatures]
         if self._trails_by(tuning.BEHIND) and not planner.free:
             # This turn is for the bound, so plans get no more than the time that it takes.
             width = min(effort.width, tuning.WIDEST_RESCUE)
-            effort = effort._replace(width=width, settling=tuning.SWEEPS * len(temperatures))
-        cooled = self.pool.submit(self._cool, temperatures)
+            effort = effort._replace(width=width, settling=tuning.SWEEPS * len(effort.temperatures))
+        cooled = self.pool.submit(self._cool, effort, gap_a_day)
         nearly = tuning.NEARLY_CLOSED * (self.bounds.to_beat - bound)
         if self.bounds.lacking(self.quantity) < nearly:
             self._take(*cooled.result())
@@ -174,7 +164,6 @@ class OneQuantity:
 
     def _take(self, prices: QuantityPrices, bounds: Floats) -> None:
         self.prices, self.span = prices, range(self.quantity, self.quantity + 1)
-        self._prices_are_linear = False
         self.bounds.lift(slice(len(bounds)), bounds)
 
     def close_gap(self) -> None:
@@ -235,28 +224,9 @@ class OneQuantity:
     def _worth_more(self) -> bool:
         return self.bounds.is_open[self.quantity] and not self._stop()
 
-    def _cool(self, temperatures: list[float]) -> tuple[QuantityPrices, Floats]:
-        """Colder prices for the span, and their bounds for each Q up to its last."""
-        prices, span = self.prices, self.span
-        steps = split_steps(self.graph, self.quantity)
-        if steps > tuning.MOST_COOLING_STEPS:
-            return prices, np.empty(0)
-        sweeps = int(np.clip(tuning.COOLING_STEPS / steps, tuning.FEWEST_SWEEPS, tuning.SWEEPS))
-        tune = partial(
-            tune_quantity_prices, quantity=span[-1], stop=self._stop, below=len(span) - 1
-        )
-        # A sketch takes linear prices most of the way. But the graph has paths that it lacks.
-        sketch = self._sketch if self._prices_are_linear else None
-        if self._sketch and not sketch:
-            sweeps = ceil(tuning.AFTER_A_SKETCH * sweeps)
-        for temperature in temperatures:
-            prices = tune(sketch or self.graph, prices, temperature=temperature, sweeps=sweeps)
-        if sketch:
-            last = ceil(tuning.AFTER_A_SKETCH * sweeps * len(temperatures))
-            prices = tune(
-                self.graph, prices._replace(streak=0), temperature=temperature, sweeps=last
-            )
-        return prices, priced_bounds(self.graph, prices.by_order, span[-1])
+    def _cool(self, effort: CoolingRound, gap_a_day: float) -> tuple[QuantityPrices, Floats]:
+        given = self.graph, self.prices, self.span, effort.temperatures
+        return cool(*given, gap_a_day, self._stop, self._sketch)
 
     def _joint_programmes(self, ranges: Ranges) -> list[JointProgramme]:
         """Those that fit, from the fastest relaxation to the exact one, each far slower."""

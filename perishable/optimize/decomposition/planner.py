@@ -20,6 +20,7 @@ from perishable.optimize.decomposition.joint import JointProgramme
 from perishable.optimize.decomposition.level_search import Levels, LevelSearch
 from perishable.optimize.decomposition.lots import choose_lot, graph_in_lots, prices_in_lots
 from perishable.optimize.decomposition.passage import Passage
+from perishable.optimize.decomposition.pruning import pruned
 from perishable.optimize.decomposition.quantity_prices import QuantityPrices, tune_quantity_prices
 from perishable.optimize.decomposition.replan import Replanner
 from perishable.optimize.decomposition.settling import settle, settle_day_by_day
@@ -94,7 +95,8 @@ class Planner:
         sketch: Graph | None = None,
     ) -> PlanningTask:
         """In lots where that saves much work. Its plans may then be for a Q just above this one."""
-        task = PlanningTask(sketch or self.graph, self.quantity, prices, gap_a_day, effort)
+        graph = self._graph_at(prices, gap_a_day, sketch)
+        task = PlanningTask(graph, self.quantity, prices, gap_a_day, effort)
         lot = choose_lot(self.scenario, task.graph, self.quantity, effort.knapsacks)
         if lot == 1 or self.passage:
             return task
@@ -104,6 +106,13 @@ class Planner:
             prices=prices_in_lots(task.graph, prices, self.quantity, lot),
         )
         return self._refitted(task) if task.steps <= tuning.MOST_REFITTING_STEPS else task
+
+    def _graph_at(self, prices: QuantityPrices, gap_a_day: float, sketch: Graph | None) -> Graph:
+        """Pruned around this Q's best plan, once there is one and the prices have been cooled."""
+        if prices.are_linear or self.found.orders is None:
+            return sketch or self.graph
+        margin = tuning.PLANNING_MARGIN * gap_a_day
+        return pruned(self.graph.charging(), prices.by_order, margin, self.found.orders)
 
     def plan(self, task: PlanningTask) -> None:
         """Run a beam. With free levels, run one for each set of them that is tried."""
@@ -182,9 +191,8 @@ class Planner:
         if self.search.best and self.search.best.plan.warehouse_orders[0] == self.quantity:
             self._offer_if_allowed(self.search.best.plan.shipments.sum(axis=2))  # another method's
         draw = np.random.default_rng(self._random.getrandbits(32))
-        replanner = Replanner(
-            self.search, (sketch or self.graph).charging(), prices, gap_a_day, draw
-        )
+        graph = self._graph_at(prices, gap_a_day, sketch).charging()
+        replanner = Replanner(self.search, graph, prices, gap_a_day, draw)
         in_vain, notable = 0.0, tuning.NOTABLE_SAVING * gap_a_day * self.scenario.periods
         while in_vain < steps and self.found.orders is not None and not self.search.finished:
             changes, taken = replanner.step(self.found.orders, pool)

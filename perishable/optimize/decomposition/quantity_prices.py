@@ -38,6 +38,11 @@ class QuantityPrices(NamedTuple):
     streak: int = 0  # sweeps in a row that have not turned against that move
     tilt: Tilt = Tilt()
 
+    @property
+    def are_linear(self) -> bool:
+        """As they start out, before any sweep."""
+        return np.ndim(self.last_move) == 0
+
 
 def starting_prices(graph: Graph, daily: Floats, largest: int = ANY_ORDER) -> QuantityPrices:
     """The same charges as these linear prices, for orders up to the ``largest``."""
@@ -95,7 +100,7 @@ def tune_quantity_prices(
 
 
 def _shift_shares(graph: Graph, shares: Floats | float, to_go: Floats, step: float = 1) -> Floats:
-    if graph.first_of_range.shape[2] == 2:
+    if not graph.is_free:
         return np.ones((len(graph.first_node), 1))
     costs = cost_by_range(graph, to_go)
     excess = costs - costs.min(axis=1, keepdims=True)

@@ -44,7 +44,7 @@ THICK = 6  # nodes and arcs for each order; with fewer, there is little to thin
 ALIKE = 0.001  # it gets none if its bound is within this share of the sketch's
 LIKENESS = 0.015  # towards this share it gets more; past it, all, and the sketch is thickened
 SKETCHED_SHARE = 0.13  # of the graph's nodes and arcs, in such a sketch
-SKETCHED_ROUNDS = 2  # of plans
+SKETCHED_ROUNDS = 2  # of beams, while they all get stuck
 AFTER_A_SKETCH = 0.33  # of the usual sweeps: so many are taken on the graph itself
 THREADED_ARCS = 1e5  # a second thread does not pay for fewer
 
@@ -64,6 +64,12 @@ LEAST_SHARE = 1e-4  # so that a range of levels can come back
 REFITTING_TEMPERATURES = (0.15, 0.075)  # fit them to lots, or to one set of free levels
 MOST_COOLING_STEPS = 1.5e9  # of all days' knapsacks; past it, linear prices are nearly as good
 MOST_SWEEP_STEPS = 6e8  # the same, for a plan
+
+# Pruning. A margin is how far above the cheapest a path may be, in gaps per day.
+PRUNED_FROM = 3e5  # nodes and arcs
+MOST_KEPT = 0.6  # of the nodes, or else a copy is not worth its memory
+COOLING_MARGIN = 10  # for what prices move at one temperature, beyond twice what is HOPELESS
+PLANNING_MARGIN = 16
 
 # The tilt.
 TILT_DAYS = 8  # so far off, a day's excess counts 1/e as much
