@@ -16,6 +16,7 @@ from perishable.cli import main
 from perishable.optimize import decomposition, lagrangian, progress
 from perishable.optimize.choose import choose_method
 from perishable.optimize.cost_table import KEYS
+from perishable.optimize.search import Search, SolveOptions
 
 SMALL = base_case(periods=12, demand={"retailers": 2})
 LARGE_DEMAND = {"demand": {"mean": 5000, "retailers": 30}, "retailers": {"reorder_level": "auto"}}
@@ -44,7 +45,15 @@ def test_auto_chooses_by_ordering_and_size(changes, method):
 
 @pytest.mark.parametrize(
     ("retailers", "mean", "shelf_life", "rounds"),
-    [(8, 2, 6, 0), (3, 2, 3, 1), (4, 2, 9, 1), (60, 5, 4, 1), (8, 10, 4, 1), (8, 40, 4, 2)],
+    [
+        (8, 2, 6, 0),
+        (3, 2, 3, 1),
+        (4, 2, 9, 1),
+        (60, 5, 4, 1),
+        (8, 10, 4, 1),
+        (20, 60, 4, 2),
+        (5, 25, 6, 1),  # the first round leaves a gap that a second would not close
+    ],
 )
 def test_auto_starts_with_the_method_that_plans_sooner(
     retailers, mean, shelf_life, rounds, monkeypatch
@@ -66,6 +75,25 @@ def test_auto_starts_with_the_method_that_plans_sooner(
     scenario = base_case(periods=15, shelf_life=shelf_life, demand=demand, retailers=at)
     solve(scenario, gap=0, progress=False)
     assert ran.index("decomposition") == rounds
+
+
+def test_rounds_that_found_no_better_plan_do_not_come_early_again(monkeypatch):
+    turns = []
+
+    def idle_rounds(search):
+        monkeypatch.setattr(search, "offer", lambda plan: math.inf)  # the best plan stays as it is
+        while True:
+            turns.append(search.gap)
+            yield
+
+    monkeypatch.setattr(decomposition.tuning, "ROUNDS", decomposition.tuning.ROUNDS[:3])
+    at = {"reorder_level": 3, "order_cost": 150}
+    scenario = base_case(
+        periods=40, shelf_life=9, demand={"retailers": 10, "mean": 1}, retailers=at
+    )
+    search = Search(scenario, SolveOptions(0.01, None, "auto", "strong", 1))
+    decomposition.run(search, idle_rounds(search))
+    assert len(turns) == 1 and search.gap > 0.01
 
 
 def test_a_round_that_did_not_go_first_comes_early_while_the_gap_is_wide(monkeypatch):

@@ -1,14 +1,14 @@
 """Which methods to run, decided from sizes alone before anything large is built."""
 
 import math
-from itertools import islice
 
+from perishable.compiled import Floats
 from perishable.errors import InputError
 from perishable.io import limits
 from perishable.model.scenario import Scenario
 from perishable.optimize import decomposition, fixed, lagrangian, milp
 from perishable.optimize.decomposition.overflow import may_overflow
-from perishable.optimize.decomposition.tuning import FEW_RETAILERS, SCOUTING_GAP
+from perishable.optimize.decomposition.tuning import FEW_RETAILERS
 from perishable.optimize.search import Search
 
 METHODS = ("auto", "milp", "decomposition", "lagrangian", "search", "rolling")
@@ -33,6 +33,7 @@ PREFERRED_SHELF_LIFE = 14  # past this, lagrangian finds better plans sooner
 # Unless there are few retailers, the mean demand decides how many of its rounds go first.
 DEMAND_FOR_A_ROUND = 6
 DEMAND_FOR_TWO_ROUNDS = 20
+GAP_FOR_TWO_ROUNDS = 0.014  # after the first: the second seldom closes more than a third of it
 TOTAL_FOR_A_ROUND = 200  # units a day: the decomposition's work grows with their square
 MOST_GIGABYTES = 6.0
 MILP_BYTES = 3000  # for each retailer, day and pair of ages, in the solver's copies of the model
@@ -80,23 +81,26 @@ def run_method(search: Search, method: str, with_others: bool) -> None:
 
 
 def _decompose_between_rounds(search: Search) -> None:
-    demand, rounds = search.scenario.demand, lagrangian.rounds(search)
-    busy = len(demand) > FEW_RETAILERS and demand.mean() >= DEMAND_FOR_TWO_ROUNDS
-    prices = [] if _decomposition_is_sooner(search.scenario) else list(islice(rounds, 1))
-    # Its next round would only feel for the last Q with a plan, which the decomposition can find.
-    overflows = may_overflow(search.scenario) and search.gap > SCOUTING_GAP
-    prices += islice(rounds, int(busy and not overflows))
+    rounds = lagrangian.rounds(search)
+    prices: list[Floats] = []
+    while len(prices) < _rounds_first(search) and (daily := next(rounds, None)) is not None:
+        prices.append(daily)
     if not search.finished:
         decomposition.run(search, rounds, *prices[-1:])
     list(rounds)
 
 
-def _decomposition_is_sooner(scenario: Scenario) -> bool:
-    """To a good plan. Where shelves may overflow, it first has to find a Q that has one."""
-    levels, mean = [at.reorder_level for at in scenario.retailers], float(scenario.demand.mean())
+def _rounds_first(search: Search) -> int:
+    """How many of lagrangian's rounds go before the decomposition, by what is known so far."""
+    scenario, mean = search.scenario, float(search.scenario.demand.mean())
+    levels = [at.reorder_level for at in scenario.retailers]
+    if len(levels) <= FEW_RETAILERS:
+        return 1
+    if mean >= DEMAND_FOR_TWO_ROUNDS:
+        return 2 if search.gap <= GAP_FOR_TWO_ROUNDS else 1
     slow = mean < DEMAND_FOR_A_ROUND and len(levels) * mean < TOTAL_FOR_A_ROUND
-    usual = len(levels) > FEW_RETAILERS and None not in levels
-    return slow and usual and not may_overflow(scenario)
+    # Where shelves may overflow, the decomposition would first have to find a Q that has a plan.
+    return 0 if slow and None not in levels and not may_overflow(scenario) else 1
 
 
 def _is_tiny(scenario: Scenario) -> bool:

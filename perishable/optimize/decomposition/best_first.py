@@ -215,9 +215,14 @@ class BestFirst:
                 self._exact.add(quantity)
             for _ in work.rounds(self._bound_only):
                 if self._rival_is_due(work):
-                    next(self._rival, None)
-                    self._handed_in, self._rival_is_untried = self.search.cost, False
+                    self._give_rival_a_turn()
                 yield
+
+    def _give_rival_a_turn(self) -> None:
+        before, self._rival_is_untried = self.search.cost, False
+        next(self._rival, None)
+        if self.search.cost < before:
+            self._handed_in = self.search.cost
 
     def _is_beaten(self) -> bool:
         """Whether no Q refined so far has a cheaper plan than the one that was handed in.
