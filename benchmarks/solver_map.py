@@ -22,6 +22,7 @@ from measuring import compile_kernels, print_table
 
 import perishable
 from perishable.model.demand import draw_poisson
+from perishable.model.kpis import relative_gap
 from perishable.model.stock import REVIEWS
 from perishable.theme import use_theme
 
@@ -68,7 +69,12 @@ def random_scenario(seed: int) -> perishable.Scenario:
 def measure(seed: int, **options: Any) -> dict[str, Any]:
     scenario = random_scenario(seed)
     result = perishable.solve(scenario, progress=False, **options)
-    print(f"seed {seed}: {result.gap:.2%} in {result.seconds:.1f} s", file=sys.stderr)
+    # A method may still hand in a plan just after the limit, and that does not count.
+    in_time = [each for each in result.milestones if each.seconds <= options["time_limit"]]
+    cost = min((each.cost for each in in_time), default=math.inf)
+    bound = max((each.lower_bound for each in in_time), default=0.0)
+    gap = relative_gap(cost, bound) if cost < math.inf else 1.0
+    print(f"seed {seed}: {gap:.2%} in {result.seconds:.1f} s", file=sys.stderr)
     return {
         "seed": seed,
         "ordering": scenario.ordering,
@@ -81,9 +87,9 @@ def measure(seed: int, **options: Any) -> dict[str, Any]:
         "k_i": scenario.retailers[0].order_cost,
         "k_j": scenario.warehouse.order_cost,
         "p": scenario.retailers[0].lost_sale_cost,
-        "cost": round(result.total_cost, 2),
-        "bound": round(result.lower_bound, 2),
-        "gap": round(result.gap, 6),
+        "cost": round(cost, 2),
+        "bound": round(bound, 2),
+        "gap": round(gap, 6),
         "seconds": round(result.seconds, 2),
         "status": result.status,
     }
@@ -142,7 +148,7 @@ def plot(runs: pd.DataFrame, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=900000, metavar="SEED")
+    parser.add_argument("--first", type=int, default=1000002, metavar="SEED")
     parser.add_argument("--count", type=int, default=408)
     parser.add_argument("--seeds", type=int, nargs="+", help="in place of --first and --count")
     parser.add_argument("--method", default="auto")
