@@ -7,8 +7,10 @@ from test_replan import first_plan, new_planner, slow_scenario, thinning
 
 from perishable import base_case
 from perishable.optimize.decomposition import tuning
+from perishable.optimize.decomposition.careful_beam import CarefulBeam
 from perishable.optimize.decomposition.cooling import cool
 from perishable.optimize.decomposition.graph import build_graph, level_ranges
+from perishable.optimize.decomposition.overflow import Overflow
 from perishable.optimize.decomposition.paths import cost_to_go
 from perishable.optimize.decomposition.pruning import pruned
 from perishable.optimize.decomposition.quantity_prices import starting_prices
@@ -76,3 +78,15 @@ def test_no_margin_is_too_narrow_for_a_valid_bound(seed, monkeypatch):
     for _ in range(2):
         prices, bounds = cool(planner.graph, prices, range(10, 11), [0.5], 15.0, lambda: False)
     assert bounds[10] <= costs(planner.graph, planner.found.orders).sum()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_careful_beam_takes_no_order_that_leads_off_the_pruned_graph(seed):
+    """The node after such an order is not the real one."""
+    demand = {"retailers": 3, "mean": 4}
+    scenario = base_case(seed, periods=20, shelf_life=7, demand=demand)
+    planner, prices = first_plan(scenario, 11)
+    part = pruned(planner.graph, prices.by_order, 1.0, planner.found.orders)
+    passage = Overflow(scenario, lambda: False).passage(11)
+    beam = CarefulBeam(passage, planner.search, part, prices.by_order, 11, 1)
+    assert (beam._corners(0, beam._mornings[0]).reached.regrets < np.inf).all()

@@ -55,7 +55,9 @@ class CarefulBeam(JointBeam):
         costs = graph.offset[nodes] + onward[arcs] + graph.surplus_cost[:, day] * (orders - on_arc)
         costs = np.where(orders, costs, graph.idle_cost[nodes] + to_go[heads]) - to_go[nodes]
         regrets = mornings.regrets[parents] + costs.sum(axis=1)
-        return self._arrive(day, mornings, heads, regrets, parents, orders.astype(np.int32))
+        step = self._arrive(day, mornings, heads, regrets, parents, orders.astype(np.int32))
+        # On a pruned graph, an order of infinite cost does not lead to the real node.
+        return step.only(np.flatnonzero(step.reached.regrets < np.inf))
 
     def _worth_keeping(self, day: int, best_first: Units) -> Units:
         stocks = self._mornings[day].stocks[best_first]
