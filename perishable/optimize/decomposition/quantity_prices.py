@@ -78,7 +78,7 @@ def tune_quantity_prices(
     """
     prices, shares, move, streak, tilt = start
     scratch, days = new_scratch(graph), prices.shape[1]
-    tilts = shares.shape[1] == 1  # it would set the shares of free levels swinging
+    tilts = not graph.is_free  # it would set the shares of free levels swinging
     for _ in range(sweeps):
         if stop():
             break
